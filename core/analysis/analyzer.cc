@@ -48,13 +48,24 @@ class Analysis {
     return absl::OkStatus();
   }
 
+  absl::Status Check(const Evidence& evidence) {
+    WHENABOUTS_TRY(SetProblem(evidence));
+    WHENABOUTS_TRY(SetGoals(*problem_));
+    return problem_->IsPrecise() ? absl::OkStatus() : CheckSize(*problem_);
+  }
+
  private:
-  absl::Status Refine(const Evidence& evidence) {
+  absl::Status SetProblem(const Evidence& evidence) {
     WHENABOUTS_ASSIGN(chain_, cache_.GetOrCompute<JumpChain>("jump chain", context_, [&] {
       return JumpChain::Create(model_.chain().rates, {}, context_);
     }));
     WHENABOUTS_ASSIGN(
         problem_, MakeProblem(model_, evidence, Propagator(*chain_, &cache_, kTails[0]), context_));
+    return absl::OkStatus();
+  }
+
+  absl::Status Refine(const Evidence& evidence) {
+    WHENABOUTS_TRY(SetProblem(evidence));
     for (const double tail : kTails) {
       problem_->propagator = Propagator(*chain_, &cache_, tail);
       WHENABOUTS_TRY(SetGoals(*problem_));
@@ -127,14 +138,17 @@ class Analysis {
     return absl::OkStatus();
   }
 
+  absl::Status CheckSize(const Problem& problem) const {
+    if (query_.method != Method::kImdp) return EnvelopeMethod::CheckSize(problem);
+    if (problem.states() <= kMaxImdpStates) return absl::OkStatus();
+    return absl::ResourceExhaustedError(absl::StrFormat(
+        "the imdp method takes at most %d states, but the model has %d; use the envelope method",
+        kMaxImdpStates, problem.states()));
+  }
+
   absl::Status Approximate(const Problem& problem, bool last_resort) {
+    WHENABOUTS_TRY(CheckSize(problem));
     const bool imdp = query_.method == Method::kImdp;
-    if (imdp && problem.states() > kMaxImdpStates) {
-      return absl::ResourceExhaustedError(absl::StrFormat(
-          "the imdp method takes at most %d states, but the model has %d; use the envelope method",
-          kMaxImdpStates, problem.states()));
-    }
-    if (!imdp) WHENABOUTS_TRY(EnvelopeMethod::CheckSize(problem));
     const EnvelopeMethod envelope(problem, query_.quantity == Quantity::kLikelihood, last_resort);
     std::shared_ptr<const Posterior> posterior;
     for (Task& task : tasks_) {
@@ -211,6 +225,15 @@ class Analysis {
 
 Analyzer::Analyzer(std::shared_ptr<const Model> model, std::size_t cache_bytes)
     : model_(std::move(model)), cache_(cache_bytes) {}
+
+Analyzer::Analyzer(std::shared_ptr<const Model> model, const Cache& shared)
+    : model_(std::move(model)), cache_(shared.NewSection()) {}
+
+absl::Status Analyzer::Check(const Query& query, const WorkContext& context) const {
+  WHENABOUTS_ASSIGN(const Evidence evidence, CheckQuery(query, model_->chain().states()));
+  const std::function<void(const Update&)> nobody;
+  return Analysis(*model_, cache_, query, context, nobody).Check(evidence);
+}
 
 absl::Status Analyzer::Analyze(const Query& query, const WorkContext& context,
                                const std::function<void(const Update&)>& listener) const {

@@ -18,9 +18,14 @@ namespace whenabouts {
 class Analyzer {
  public:
   Analyzer(std::shared_ptr<const Model> model, std::size_t cache_bytes);
+  // Keeps them within the budget of `shared`.
+  Analyzer(std::shared_ptr<const Model> model, const Cache& shared);
 
   const Model& model() const { return *model_; }
   CacheStats cache_stats() const { return cache_.stats(); }
+
+  // Fails as Analyze would before its first update, or with the context's interruption.
+  absl::Status Check(const Query& query, const WorkContext& context) const;
 
   // Refines bounds until there is a reason to stop. `listener` is called with each update, one
   // call at a time but from any of the context's threads, and must not block. Every update

@@ -28,8 +28,9 @@ struct Query {
   std::optional<double> tolerance;
   std::optional<double> relative_tolerance;
 
-  // Stop once the verdict is settled. Both sides are refined, whatever the objective.
+  // Gives a verdict. Both sides are refined, whatever the objective.
   std::optional<double> threshold;
+  bool stop_at_verdict = true;
   // Take the weight at this time, not before the last window's end, instead of at the last
   // observation.
   std::optional<double> at;

@@ -38,7 +38,10 @@ class Scoreboard {
   // Takes over the task's bounds. Nothing else may be working on that task.
   void Record(const Task& task);
   void CountStep() { ++update_.iteration; }
-  bool IsSettled() const { return update_.verdict != Verdict::kUnsettled; }
+  // Whether the verdict is known, and all that the query wants.
+  bool IsSettled() const {
+    return query_.stop_at_verdict && update_.verdict != Verdict::kUnsettled;
+  }
   // Only a fault of ours can make it so. Nothing is published from then on.
   bool IsContradictory() const { return contradictory_; }
   Side& SideOf(const Task& task);

@@ -1,13 +1,9 @@
 #pragma once
 
-#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
-#include <list>
 #include <memory>
-#include <mutex>
 #include <string>
-#include <unordered_map>
 
 #include "absl/functional/function_ref.h"
 #include "core/base/status_macros.h"
@@ -26,7 +22,13 @@ struct CacheStats {
 // ownership, so an evicted value lives on while it is in use. Thread-safe.
 class Cache {
  public:
-  explicit Cache(std::size_t max_bytes) : max_bytes_(max_bytes) {}
+  explicit Cache(std::size_t max_bytes);
+  Cache(const Cache&) = delete;
+  Cache& operator=(const Cache&) = delete;
+  ~Cache();
+
+  // A cache with keys of its own, which shares this one's budget. Either may outlive the other.
+  Cache NewSection() const;
 
   // Returns the value of `key`. If it is missing, one caller runs `compute` and the others wait
   // for it, each until its own context stops it. A failure is not kept: the next caller in line
@@ -44,30 +46,34 @@ class Cache {
     return std::static_pointer_cast<const T>(value);
   }
 
+  // Null unless the value is there. It does not count as a use.
+  template <typename T>
+  std::shared_ptr<const T> Peek(const std::string& key) const {
+    return std::static_pointer_cast<const T>(Find(key));
+  }
+
   CacheStats stats() const;
+  // Over all sections, past ones included.
+  CacheStats total_stats() const;
 
  private:
   struct Sized {
     std::shared_ptr<const void> value;  // Null while it is being computed.
     std::size_t bytes = 0;
   };
-  struct Entry {
-    Sized sized;
-    bool failed = false;
-    std::list<std::string>::iterator recency;
-  };
+  struct Entry;
+  struct Section;
+  struct Budget;
 
+  explicit Cache(std::shared_ptr<Budget> budget);
+
+  std::shared_ptr<const void> Find(const std::string& key) const;
   absl::StatusOr<std::shared_ptr<const void>> Get(
       const std::string& key, const WorkContext& context,
       absl::FunctionRef<absl::StatusOr<Sized>()> compute);
-  void Keep(const std::string& key, Entry& entry);
 
-  const std::size_t max_bytes_;
-  mutable std::mutex mutex_;
-  std::condition_variable settled_;
-  std::unordered_map<std::string, std::shared_ptr<Entry>> entries_;
-  std::list<std::string> recency_;  // Keys of the kept values, most recently used first.
-  CacheStats stats_;
+  const std::shared_ptr<Budget> budget_;
+  const std::unique_ptr<Section> section_;
 };
 
 }  // namespace whenabouts

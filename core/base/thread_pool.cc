@@ -1,34 +1,64 @@
 #include "core/base/thread_pool.h"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <chrono>
 #include <exception>
+#include <memory>
+#include <system_error>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
+#include "core/base/machine.h"
+#include "core/base/memory.h"
 
 namespace whenabouts {
 namespace {
+
+using Clock = std::chrono::steady_clock;
 
 // Waking a sleeping thread can take as long as a whole step of a kernel, so a thread stays awake
 // for about the pause between two steps.
 constexpr std::chrono::microseconds kSpinTime{200};
 
-// The pool that counts this thread as busy.
-thread_local const ThreadPool* counted_by = nullptr;
+// A slice lasts this long if a much younger job waits, and this long among equals.
+constexpr std::chrono::milliseconds kShortSlice{4};
+constexpr std::chrono::milliseconds kLongSlice{25};
+constexpr std::chrono::milliseconds kLookPeriod{1};
+constexpr std::chrono::seconds kOldAge{1};
+constexpr std::size_t kGrantsPerLongestWaiter = 4;
 
 bool SpinUntil(absl::FunctionRef<bool()> condition) {
-  const auto end = std::chrono::steady_clock::now() + kSpinTime;
+  const auto end = Clock::now() + kSpinTime;
   while (!condition()) {
-    if (std::chrono::steady_clock::now() >= end) return false;
+    if (Clock::now() >= end) return false;
     std::this_thread::yield();
   }
   return true;
 }
 
 }  // namespace
+
+struct ThreadPool::Job {
+  // The lower, the sooner.
+  Clock::duration Rank() const {
+    return stop.stop_requested() ? Clock::duration() : std::min<Clock::duration>(used, kOldAge);
+  }
+
+  std::function<void()> run;
+  std::stop_token stop;
+  Clock::duration used{};
+};
+
+// One thread's part in a job: the job's own thread, or a helper in one of its loops.
+struct ThreadPool::Strand {
+  const ThreadPool* pool;
+  Job* job;
+  bool has_thread = true;
+  bool has_core = true;
+  Clock::time_point slice_start = Clock::now();
+  Clock::time_point next_look = slice_start + kShortSlice;
+  std::condition_variable granted;
+};
 
 struct ThreadPool::Loop {
   // Returns false once no task is left.
@@ -46,85 +76,195 @@ struct ThreadPool::Loop {
 
   const std::size_t count;
   const absl::FunctionRef<void(std::size_t)> task;
+  Job* const job;
+  MemoryAccount* const account = MemoryAccount::Current();
   std::atomic<std::size_t> next = 0;
   std::atomic<std::size_t> helpers = 0;  // Written under the pool's mutex.
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
 };
 
+thread_local ThreadPool::Strand* ThreadPool::current_ = nullptr;
+
 ThreadPool::ThreadPool(std::size_t cores) : cores_(cores == 0 ? AvailableCores() : cores) {
-  absl::Cleanup if_a_thread_fails_to_start = [this] { Join(); };
-  while (threads_.size() < 2 * cores_) threads_.emplace_back([this] { Work(); });
-  std::move(if_a_thread_fails_to_start).Cancel();
+  // With one thread every job ends, should the system refuse more.
+  idle_threads_ = 1;
+  threads_.emplace_back([this] { Work(); });
 }
 
-ThreadPool::~ThreadPool() { Join(); }
-
-std::size_t ThreadPool::AvailableCores() {
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-  return std::max(1U, std::thread::hardware_concurrency());
-}
-
-void ThreadPool::Submit(std::function<void()> job) {
+ThreadPool::~ThreadPool() {
+  Wait();
   {
     const Lock lock(mutex_);
-    jobs_.push_back(std::move(job));
+    closing_ = true;
   }
   ++posts_;
-  work_posted_.notify_one();
+  work_posted_.notify_all();
+  for (std::thread& thread : threads_) thread.join();
+}
+
+void ThreadPool::Submit(std::function<void()> job, std::stop_token stop) {
+  auto owned = std::make_unique<Job>(std::move(job), std::move(stop));
+  auto strand = std::make_unique<Strand>(this, owned.get(), false, false);
+  const Lock lock(mutex_);
+  waiting_.push_back(strand.get());
+  // RunJob takes both over.
+  strand.release()->job = owned.release();
+  ++jobs_;
+  GrantCores();
+}
+
+void ThreadPool::Wait() {
+  Lock lock(mutex_);
+  someone_left_.wait(lock, [this] { return jobs_ == 0; });
+}
+
+void ThreadPool::GiveWay() {
+  if (waiters_ == 0) return;
+  Strand* const strand = StrandOfThisThread();
+  const Clock::time_point now = Clock::now();
+  if (strand == nullptr || !strand->has_core || now < strand->next_look) return;
+  strand->next_look = now + kLookPeriod;
+  Lock lock(mutex_);
+  const Clock::duration slice = now - strand->slice_start;
+  const auto goes_first = [&, rank = strand->job->Rank() + slice](const Strand* other) {
+    return slice >= kLongSlice || 2 * other->job->Rank() < rank;
+  };
+  if (std::ranges::none_of(waiting_, goes_first)) return;
+  ReleaseCore(*strand);
+  AwaitCore(*strand, lock);
+}
+
+void ThreadPool::WhileBlocked(absl::FunctionRef<void()> wait) {
+  Strand* const strand = StrandOfThisThread();
+  if (strand == nullptr || !strand->has_core) return wait();
+  Lock lock(mutex_);
+  ReleaseCore(*strand);
+  lock.unlock();
+  const absl::Cleanup resume = [&] {
+    lock.lock();
+    AwaitCore(*strand, lock);
+  };
+  wait();
+}
+
+ThreadPool::Strand* ThreadPool::StrandOfThisThread() const {
+  return current_ != nullptr && current_->pool == this ? current_ : nullptr;
+}
+
+void ThreadPool::AwaitCore(Strand& strand, Lock& lock) {
+  waiting_.push_back(&strand);
+  GrantCores();
+  strand.granted.wait(lock, [&strand] { return strand.has_core; });
+  strand.slice_start = Clock::now();
+  strand.next_look = strand.slice_start + kShortSlice;
+}
+
+void ThreadPool::ReleaseCore(Strand& strand) {
+  strand.job->used += Clock::now() - strand.slice_start;
+  strand.has_core = false;
+  --busy_;
+  GrantCores();
+  if (strand.has_thread && LoopToHelp() != nullptr && HasSpareThreads(1)) work_posted_.notify_one();
+}
+
+void ThreadPool::GrantCores() {
+  while (busy_ < cores_ && !waiting_.empty()) {
+    auto next = waiting_.begin();
+    if (++grants_ % kGrantsPerLongestWaiter != 0) {
+      next = std::ranges::min_element(waiting_, {}, [](Strand* each) { return each->job->Rank(); });
+    }
+    if (!(*next)->has_thread && !HasSpareThreads(1)) {
+      next = std::ranges::find_if(waiting_, &Strand::has_thread);
+      if (next == waiting_.end()) break;
+    }
+    Strand& strand = **next;
+    waiting_.erase(next);
+    strand.has_core = true;
+    ++busy_;
+    if (strand.has_thread) {
+      strand.granted.notify_one();
+    } else {
+      starting_.push_back(&strand);
+      ++posts_;
+      work_posted_.notify_one();
+    }
+  }
+  waiters_ = waiting_.size();
+}
+
+bool ThreadPool::HasSpareThreads(std::size_t count) {
+  try {
+    for (; idle_threads_ < starting_.size() + count; ++idle_threads_) {
+      threads_.emplace_back([this] { Work(); });
+    }
+  } catch (const std::system_error&) {
+    return false;
+  }
+  return true;
 }
 
 void ThreadPool::ParallelFor(std::size_t count, absl::FunctionRef<void(std::size_t)> task) {
   if (count == 0) return;
-  Loop loop{count, task};
-  const bool from_outside = counted_by != this;
-  Open(loop, from_outside);
-  const ThreadPool* const counted_before = std::exchange(counted_by, this);
-  while (loop.RunNext()) {
+  if (Strand* const strand = StrandOfThisThread()) {
+    Loop loop{count, task, strand->job};
+    Open(loop);
+    while (loop.RunNext()) {
+    }
+    Close(loop, *strand);
+    if (loop.failure) std::rethrow_exception(loop.failure);
+    return;
   }
-  counted_by = counted_before;
-  Close(loop, from_outside);
-  if (loop.failure) std::rethrow_exception(loop.failure);
+  // A caller from outside is computing already, so it counts as a job that holds a core.
+  Job job;
+  Strand strand{this, &job};
+  Strand* const outer = std::exchange(current_, &strand);
+  Lock lock(mutex_);
+  ++busy_;
+  lock.unlock();
+  const absl::Cleanup leave = [&] {
+    current_ = outer;
+    lock.lock();
+    ReleaseCore(strand);
+  };
+  ParallelFor(count, task);
 }
 
-void ThreadPool::Open(Loop& loop, bool from_outside) {
+void ThreadPool::Open(Loop& loop) {
   Lock lock(mutex_);
   loops_.push_back(&loop);
-  if (from_outside) ++busy_;
   const std::size_t wanted = std::min(loop.count - 1, cores_ - std::min(cores_, busy_.load()));
+  HasSpareThreads(wanted);
   const std::size_t awake = spinning_;
   lock.unlock();
   if (wanted > 0) ++posts_;
   for (std::size_t helper = awake; helper < wanted; ++helper) work_posted_.notify_one();
 }
 
-void ThreadPool::Close(Loop& loop, bool from_outside) {
+void ThreadPool::Close(Loop& loop, Strand& strand) {
   const auto alone = [&loop] { return loop.helpers == 0; };
   SpinUntil(alone);
   Lock lock(mutex_);
   std::erase(loops_, &loop);
-  if (!alone()) {
-    // A helper has a long task. Its nested loops may have this core in the meantime.
-    --busy_;
-    work_posted_.notify_one();
-    helper_left_.wait(lock, alone);
-    ++busy_;
-  }
-  if (from_outside) --busy_;
+  if (alone()) return;
+  // A helper has a long task. Its nested loops may have this core in the meantime.
+  const bool had_core = strand.has_core;
+  if (had_core) ReleaseCore(strand);
+  someone_left_.wait(lock, alone);
+  if (had_core) AwaitCore(strand, lock);
 }
 
 void ThreadPool::Work() {
-  counted_by = this;
   Lock lock(mutex_);
   bool expecting_loop = false;
-  while (!closing_ || !jobs_.empty()) {
-    if (!jobs_.empty() && running_jobs_ < cores_) {
+  while (!closing_) {
+    if (!starting_.empty()) {
       RunJob(lock);
+      expecting_loop = false;
     } else if (Loop* const loop = LoopToHelp()) {
       Help(*loop, lock);
       expecting_loop = true;
-    } else if (expecting_loop && busy_ + spinning_ < cores_) {
+    } else if (expecting_loop && busy_ > 0 && busy_ + spinning_ < cores_) {
       expecting_loop = SpinForWork(lock);
     } else {
       work_posted_.wait(lock);
@@ -132,20 +272,26 @@ void ThreadPool::Work() {
       expecting_loop = true;
     }
   }
-  work_posted_.notify_all();
 }
 
 void ThreadPool::RunJob(Lock& lock) {
-  std::function<void()> job = std::move(jobs_.front());
-  jobs_.pop_front();
-  ++running_jobs_;
-  ++busy_;
+  const std::unique_ptr<Strand> strand(starting_.front());
+  const std::unique_ptr<Job> job(strand->job);
+  starting_.pop_front();
+  --idle_threads_;
+  strand->has_thread = true;
+  strand->slice_start = Clock::now();
+  strand->next_look = strand->slice_start + kShortSlice;
+  current_ = strand.get();
   lock.unlock();
-  job();
-  job = nullptr;  // What it holds may be large, so it is freed outside the mutex.
+  job->run();
+  job->run = nullptr;  // What it holds may be large, so it is freed outside the mutex.
   lock.lock();
-  --busy_;
-  --running_jobs_;
+  current_ = nullptr;
+  ++idle_threads_;
+  strand->has_thread = false;
+  ReleaseCore(*strand);
+  if (--jobs_ == 0) someone_left_.notify_all();
 }
 
 ThreadPool::Loop* ThreadPool::LoopToHelp() const {
@@ -157,14 +303,23 @@ ThreadPool::Loop* ThreadPool::LoopToHelp() const {
 }
 
 void ThreadPool::Help(Loop& loop, Lock& lock) {
+  Strand strand{this, loop.job};
   ++loop.helpers;
   ++busy_;
+  --idle_threads_;
+  current_ = &strand;
   lock.unlock();
-  while (loop.RunNext() && busy_ <= cores_) {
+  {
+    const MemoryAccount::Scope charge(loop.account);
+    while (loop.RunNext() && waiters_ == 0 && busy_ <= cores_) {
+    }
   }
   lock.lock();
-  --busy_;
-  if (--loop.helpers == 0) helper_left_.notify_all();
+  current_ = nullptr;
+  ++idle_threads_;
+  strand.has_thread = false;
+  ReleaseCore(strand);
+  if (--loop.helpers == 0) someone_left_.notify_all();
 }
 
 bool ThreadPool::SpinForWork(Lock& lock) {
@@ -175,16 +330,6 @@ bool ThreadPool::SpinForWork(Lock& lock) {
   lock.lock();
   --spinning_;
   return posted;
-}
-
-void ThreadPool::Join() {
-  {
-    const Lock lock(mutex_);
-    closing_ = true;
-  }
-  ++posts_;
-  work_posted_.notify_all();
-  for (std::thread& thread : threads_) thread.join();
 }
 
 }  // namespace whenabouts

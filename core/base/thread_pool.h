@@ -7,6 +7,7 @@
 #include <deque>
 #include <functional>
 #include <mutex>
+#include <stop_token>
 #include <thread>
 #include <vector>
 
@@ -14,53 +15,73 @@
 
 namespace whenabouts {
 
-// Runs up to `cores` jobs at a time, in the order of submission, and lends the cores that have no
-// job to the running jobs' loops. Thread-safe.
+// Shares `cores` among any number of jobs in time slices, and lends the cores that have no job to
+// the running jobs' loops. Thread-safe.
 //
-// It keeps two threads a core, so that a new job need not wait for a thread that is in the middle
-// of a long task of another job's loop.
+// A job that has begun keeps a thread, and gives way in WorkContext::Check. The job that has had
+// the least time goes first, so a short one is done promptly beside long ones. Jobs that have had a
+// second take turns, and every fourth slice goes to whoever has waited longest, so none starves.
 class ThreadPool final : public Executor {
  public:
-  // Zero means AvailableCores().
+  struct Load {
+    std::size_t computing = 0;  // Threads that hold a core.
+    std::size_t waiting = 0;    // For a core.
+  };
+
+  // Zero means all that the process may use.
   explicit ThreadPool(std::size_t cores = 0);
   // Waits for all jobs, queued ones included.
   ~ThreadPool() override;
 
-  // The cores that this process may run on.
-  static std::size_t AvailableCores();
-
-  // `job` must not throw.
-  void Submit(std::function<void()> job);
+  // `job` must not throw. Once `stop` is requested it goes first, to wind up.
+  void Submit(std::function<void()> job, std::stop_token stop = {});
+  // Returns when there is no job.
+  void Wait();
+  Load load() const { return {busy_, waiters_}; }
 
   // May also be called from outside the pool. If a task throws, tasks not yet begun are skipped,
   // and the first exception is thrown here once the others have returned.
   void ParallelFor(std::size_t count, absl::FunctionRef<void(std::size_t)> task) override;
   std::size_t Concurrency() const override { return cores_; }
+  void GiveWay() override;
+  void WhileBlocked(absl::FunctionRef<void()> wait) override;
 
  private:
+  struct Job;
+  struct Strand;
   struct Loop;
   using Lock = std::unique_lock<std::mutex>;
 
+  Strand* StrandOfThisThread() const;
+  void AwaitCore(Strand& strand, Lock& lock);
+  void ReleaseCore(Strand& strand);
+  void GrantCores();
+  bool HasSpareThreads(std::size_t count);
   void Work();
   void RunJob(Lock& lock);
   Loop* LoopToHelp() const;
   void Help(Loop& loop, Lock& lock);
   bool SpinForWork(Lock& lock);
-  void Open(Loop& loop, bool from_outside);
-  void Close(Loop& loop, bool from_outside);
-  void Join();
+  void Open(Loop& loop);
+  void Close(Loop& loop, Strand& strand);
+
+  static thread_local Strand* current_;
 
   const std::size_t cores_;
   std::mutex mutex_;
   std::condition_variable work_posted_;
-  std::condition_variable helper_left_;
-  std::deque<std::function<void()>> jobs_;
-  std::vector<Loop*> loops_;  // Each lives on its caller's stack.
-  std::size_t running_jobs_ = 0;
+  std::condition_variable someone_left_;
+  std::vector<Strand*> waiting_;  // For a core, the longest first.
+  std::deque<Strand*> starting_;  // They have a core, but no thread yet.
+  std::vector<Loop*> loops_;      // Each lives on its caller's stack.
+  std::size_t jobs_ = 0;
+  std::size_t idle_threads_ = 0;
   std::size_t spinning_ = 0;
+  std::size_t grants_ = 0;
   bool closing_ = false;
-  // Threads that are computing. Written under the mutex; helpers read it between tasks.
+  // These two are written under the mutex, and read without it between tasks.
   std::atomic<std::size_t> busy_ = 0;
+  std::atomic<std::size_t> waiters_ = 0;
   // Counts posted jobs and loops, so that a spinning thread need not take the mutex.
   std::atomic<std::uint64_t> posts_ = 0;
   std::vector<std::thread> threads_;

@@ -3,14 +3,21 @@
 #include <atomic>
 #include <utility>
 
+#include "core/base/memory.h"
+
 namespace whenabouts {
 
 absl::Status WorkContext::Check() const {
+  if (executor != nullptr) executor->GiveWay();
   if (stop.stop_requested()) return absl::CancelledError("cancelled");
   if (deadline && std::chrono::steady_clock::now() >= *deadline) {
     return absl::DeadlineExceededError("the time limit was reached");
   }
-  return absl::OkStatus();
+  return CheckMemory();
+}
+
+void WorkContext::WhileBlocked(absl::FunctionRef<void()> wait) const {
+  executor == nullptr ? wait() : executor->WhileBlocked(wait);
 }
 
 void WorkContext::ParallelFor(std::size_t count, absl::FunctionRef<void(std::size_t)> task) const {

@@ -10,7 +10,7 @@
 
 namespace whenabouts {
 
-// Lends idle cores to a running computation. Implementations are thread-safe.
+// Shares cores among computations. Implementations are thread-safe.
 class Executor {
  public:
   virtual ~Executor() = default;
@@ -21,6 +21,11 @@ class Executor {
 
   // The most threads that can work on one call.
   virtual std::size_t Concurrency() const = 0;
+
+  // May let other work have this thread's core for a while. The caller holds no lock.
+  virtual void GiveWay() = 0;
+  // Calls `wait`, which blocks rather than computes, while other work has this thread's core.
+  virtual void WhileBlocked(absl::FunctionRef<void()> wait) = 0;
 };
 
 // What a long computation needs from whoever runs it: when to stop, and spare cores. The default
@@ -30,9 +35,11 @@ struct WorkContext {
   std::optional<std::chrono::steady_clock::time_point> deadline;
   Executor* executor = nullptr;  // Not owned.
 
-  // CANCELLED after a stop request, DEADLINE_EXCEEDED past the deadline. It reads the clock, so
-  // loops call it about once a millisecond rather than once an element.
+  // CANCELLED after a stop request, DEADLINE_EXCEEDED past the deadline, RESOURCE_EXHAUSTED past a
+  // limit of core/base/memory.h. It reads the clock, so loops call it about once a millisecond
+  // rather than once an element. A time slice may end here, so the caller must hold no lock.
   absl::Status Check() const;
+  void WhileBlocked(absl::FunctionRef<void()> wait) const;
 
   void ParallelFor(std::size_t count, absl::FunctionRef<void(std::size_t)> task) const;
   // The same for tasks that can fail. After a failure or an interruption the tasks that have not
@@ -41,7 +48,7 @@ struct WorkContext {
   std::size_t Concurrency() const { return executor == nullptr ? 1 : executor->Concurrency(); }
 };
 
-// Whether `status` is one that WorkContext::Check returns.
+// Whether `status` comes from a stop request or a deadline.
 bool IsInterruption(const absl::Status& status);
 
 }  // namespace whenabouts
