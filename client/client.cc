@@ -9,7 +9,8 @@ absl::Status Client::Analyze(const v1::AnalyzeRequest& request, const std::stop_
   using Clock = std::chrono::steady_clock;
   v1::AnalyzeResponse last;
   Clock::time_point arrival;
-  absl::Status status = ReadStream(request, stop, [&](v1::AnalyzeResponse& response) {
+  v1::AnalyzeResponse response;
+  absl::Status status = Invoke(request, stop, response, [&] {
     arrival = Clock::now();
     listener(response);
     last.mutable_update()->Swap(response.mutable_update());

@@ -13,38 +13,131 @@ namespace whenabouts {
 // Blocking calls to the service of service.proto, on a server or in this process. Thread-safe.
 //
 // A stop request, from any thread, ends a call and frees its worker. ReasonOf, in
-// server/service/errors.h, gives an error's stable reason.
+// server/api/errors.h, gives an error's stable reason.
 class Client {
  public:
   using Listener = std::function<void(const v1::AnalyzeResponse&)>;
 
   // Talks to whenaboutsd at HOST:PORT. It connects when a call needs it, and never through a proxy.
   static std::unique_ptr<Client> Connect(const std::string& address);
-  // Runs a service of its own, with the server's default options.
+  // Runs a service of its own, which has no store: it analyses and inspects definitions.
   static std::unique_ptr<Client> InProcess();
 
   virtual ~Client() = default;
 
-  virtual absl::StatusOr<v1::CreateModelResponse> CreateModel(const v1::CreateModelRequest& request,
-                                                              const std::stop_token& stop) = 0;
-  virtual absl::StatusOr<v1::GetModelResponse> GetModel(const v1::GetModelRequest& request,
-                                                        const std::stop_token& stop) = 0;
-  virtual absl::StatusOr<v1::ListModelsResponse> ListModels(const v1::ListModelsRequest& request,
-                                                            const std::stop_token& stop) = 0;
-  virtual absl::StatusOr<v1::DeleteModelResponse> DeleteModel(const v1::DeleteModelRequest& request,
-                                                              const std::stop_token& stop) = 0;
-  virtual absl::StatusOr<v1::InspectModelResponse> InspectModel(
-      const v1::InspectModelRequest& request, const std::stop_token& stop) = 0;
+  absl::StatusOr<v1::CreateModelResponse> CreateModel(const v1::CreateModelRequest& request,
+                                                      const std::stop_token& stop = {}) {
+    return Unary<v1::CreateModelResponse>(request, stop);
+  }
+  absl::StatusOr<v1::GetModelResponse> GetModel(const v1::GetModelRequest& request,
+                                                const std::stop_token& stop = {}) {
+    return Unary<v1::GetModelResponse>(request, stop);
+  }
+  absl::StatusOr<v1::ListModelsResponse> ListModels(const v1::ListModelsRequest& request,
+                                                    const std::stop_token& stop = {}) {
+    return Unary<v1::ListModelsResponse>(request, stop);
+  }
+  absl::StatusOr<v1::DeleteModelResponse> DeleteModel(const v1::DeleteModelRequest& request,
+                                                      const std::stop_token& stop = {}) {
+    return Unary<v1::DeleteModelResponse>(request, stop);
+  }
+  absl::StatusOr<v1::InspectModelResponse> InspectModel(const v1::InspectModelRequest& request,
+                                                        const std::stop_token& stop = {}) {
+    return Unary<v1::InspectModelResponse>(request, stop);
+  }
+  absl::StatusOr<v1::SubmitJobResponse> SubmitJob(const v1::SubmitJobRequest& request,
+                                                  const std::stop_token& stop = {}) {
+    return Unary<v1::SubmitJobResponse>(request, stop);
+  }
+  absl::StatusOr<v1::GetJobResponse> GetJob(const v1::GetJobRequest& request,
+                                            const std::stop_token& stop = {}) {
+    return Unary<v1::GetJobResponse>(request, stop);
+  }
+  absl::StatusOr<v1::ListJobsResponse> ListJobs(const v1::ListJobsRequest& request,
+                                                const std::stop_token& stop = {}) {
+    return Unary<v1::ListJobsResponse>(request, stop);
+  }
+  absl::StatusOr<v1::CancelJobResponse> CancelJob(const v1::CancelJobRequest& request,
+                                                  const std::stop_token& stop = {}) {
+    return Unary<v1::CancelJobResponse>(request, stop);
+  }
+  absl::StatusOr<v1::CreateMonitorResponse> CreateMonitor(const v1::CreateMonitorRequest& request,
+                                                          const std::stop_token& stop = {}) {
+    return Unary<v1::CreateMonitorResponse>(request, stop);
+  }
+  absl::StatusOr<v1::GetMonitorResponse> GetMonitor(const v1::GetMonitorRequest& request,
+                                                    const std::stop_token& stop = {}) {
+    return Unary<v1::GetMonitorResponse>(request, stop);
+  }
+  absl::StatusOr<v1::ListMonitorsResponse> ListMonitors(const v1::ListMonitorsRequest& request,
+                                                        const std::stop_token& stop = {}) {
+    return Unary<v1::ListMonitorsResponse>(request, stop);
+  }
+  absl::StatusOr<v1::UpdateMonitorResponse> UpdateMonitor(const v1::UpdateMonitorRequest& request,
+                                                          const std::stop_token& stop = {}) {
+    return Unary<v1::UpdateMonitorResponse>(request, stop);
+  }
+  absl::StatusOr<v1::DeleteMonitorResponse> DeleteMonitor(const v1::DeleteMonitorRequest& request,
+                                                          const std::stop_token& stop = {}) {
+    return Unary<v1::DeleteMonitorResponse>(request, stop);
+  }
+  absl::StatusOr<v1::ImportMonitorsResponse> ImportMonitors(
+      const v1::ImportMonitorsRequest& request, const std::stop_token& stop = {}) {
+    return Unary<v1::ImportMonitorsResponse>(request, stop);
+  }
+  absl::StatusOr<v1::AppendObservationsResponse> AppendObservations(
+      const v1::AppendObservationsRequest& request, const std::stop_token& stop = {}) {
+    return Unary<v1::AppendObservationsResponse>(request, stop);
+  }
+  absl::StatusOr<v1::UpdateObservationResponse> UpdateObservation(
+      const v1::UpdateObservationRequest& request, const std::stop_token& stop = {}) {
+    return Unary<v1::UpdateObservationResponse>(request, stop);
+  }
+  absl::StatusOr<v1::DeleteObservationResponse> DeleteObservation(
+      const v1::DeleteObservationRequest& request, const std::stop_token& stop = {}) {
+    return Unary<v1::DeleteObservationResponse>(request, stop);
+  }
+  absl::StatusOr<v1::ListRevisionsResponse> ListRevisions(const v1::ListRevisionsRequest& request,
+                                                          const std::stop_token& stop = {}) {
+    return Unary<v1::ListRevisionsResponse>(request, stop);
+  }
+  absl::StatusOr<v1::GetServerStatusResponse> GetServerStatus(
+      const v1::GetServerStatusRequest& request, const std::stop_token& stop = {}) {
+    return Unary<v1::GetServerStatusResponse>(request, stop);
+  }
 
   // Calls `listener` on this thread with each message. If there is any, the last has a stop reason,
   // even if the call then fails. A stop request after the first message is a success.
   absl::Status Analyze(const v1::AnalyzeRequest& request, const std::stop_token& stop,
                        const Listener& listener);
 
+  // These call `listener` on this thread with each message of one stream.
+  absl::Status WatchJob(const v1::WatchJobRequest& request, const std::stop_token& stop,
+                        const std::function<void(const v1::WatchJobResponse&)>& listener) {
+    v1::WatchJobResponse response;
+    return Invoke(request, stop, response, [&] { listener(response); });
+  }
+  absl::Status WatchMonitors(
+      const v1::WatchMonitorsRequest& request, const std::stop_token& stop,
+      const std::function<void(const v1::WatchMonitorsResponse&)>& listener) {
+    v1::WatchMonitorsResponse response;
+    return Invoke(request, stop, response, [&] { listener(response); });
+  }
+
  private:
-  // Passes on the messages just as they arrive. The listener may take their contents.
-  virtual absl::Status ReadStream(const v1::AnalyzeRequest& request, const std::stop_token& stop,
-                                  const std::function<void(v1::AnalyzeResponse&)>& listener) = 0;
+  // Calls the method that takes `request`. Each message goes into `response`, and then `arrived` is
+  // called, which may take its contents.
+  virtual absl::Status Invoke(const google::protobuf::Message& request, const std::stop_token& stop,
+                              google::protobuf::Message& response,
+                              const std::function<void()>& arrived) = 0;
+
+  template <typename Response>
+  absl::StatusOr<Response> Unary(const google::protobuf::Message& request,
+                                 const std::stop_token& stop) {
+    Response response;
+    if (absl::Status status = Invoke(request, stop, response, [] {}); !status.ok()) return status;
+    return response;
+  }
 };
 
 }  // namespace whenabouts

@@ -1,16 +1,18 @@
 #include <grpcpp/create_channel.h>
+#include <grpcpp/impl/codegen/proto_utils.h>
 #include <grpcpp/security/credentials.h>
+#include <grpcpp/support/sync_stream.h>
 
 #include "absl/strings/str_cat.h"
 #include "client/client.h"
 #include "server/api/error_details.h"
-#include "server/service/errors.h"
-#include "whenabouts/v1/service.grpc.pb.h"
+#include "server/api/errors.h"
+#include "server/api/methods.h"
 
 namespace whenabouts {
 namespace {
 
-using Stub = v1::WhenaboutsService::Stub;
+using google::protobuf::Message;
 
 std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address) {
   grpc::ChannelArguments arguments;
@@ -23,52 +25,21 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address) {
 class RemoteClient final : public Client {
  public:
   explicit RemoteClient(const std::string& address)
-      : address_(address), stub_(OpenChannel(address)) {}
-
-  absl::StatusOr<v1::CreateModelResponse> CreateModel(const v1::CreateModelRequest& request,
-                                                      const std::stop_token& stop) override {
-    return Call(&Stub::CreateModel, request, stop);
-  }
-
-  absl::StatusOr<v1::GetModelResponse> GetModel(const v1::GetModelRequest& request,
-                                                const std::stop_token& stop) override {
-    return Call(&Stub::GetModel, request, stop);
-  }
-
-  absl::StatusOr<v1::ListModelsResponse> ListModels(const v1::ListModelsRequest& request,
-                                                    const std::stop_token& stop) override {
-    return Call(&Stub::ListModels, request, stop);
-  }
-
-  absl::StatusOr<v1::DeleteModelResponse> DeleteModel(const v1::DeleteModelRequest& request,
-                                                      const std::stop_token& stop) override {
-    return Call(&Stub::DeleteModel, request, stop);
-  }
-
-  absl::StatusOr<v1::InspectModelResponse> InspectModel(const v1::InspectModelRequest& request,
-                                                        const std::stop_token& stop) override {
-    return Call(&Stub::InspectModel, request, stop);
-  }
+      : address_(address), channel_(OpenChannel(address)) {}
 
  private:
-  template <typename Request, typename Response>
-  absl::StatusOr<Response> Call(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
-                                                             Response*),
-                                const Request& request, const std::stop_token& stop) {
+  absl::Status Invoke(const Message& request, const std::stop_token& stop, Message& response,
+                      const std::function<void()>& arrived) override {
     grpc::ClientContext context;
     const std::stop_callback cancel(stop, [&context] { context.TryCancel(); });
-    Response response;
-    const grpc::Status status = (stub_.*method)(&context, request, &response);
-    if (!status.ok()) return Explain(status);
-    return response;
-  }
-
-  absl::Status ReadStream(const v1::AnalyzeRequest& request, const std::stop_token& stop,
-                          const std::function<void(v1::AnalyzeResponse&)>& listener) override {
-    grpc::ClientContext context;
-    const std::stop_callback cancel(stop, [&context] { context.TryCancel(); });
-    const auto reader = stub_.Analyze(&context, request);
-    for (v1::AnalyzeResponse response; reader->Read(&response);) listener(response);
+    // As generated code would. On the wire, one response is a stream like any other.
+    const std::string path = GrpcPathOf(MethodOf(*request.GetDescriptor()));
+    const grpc::internal::RpcMethod method(path.c_str(),
+                                           grpc::internal::RpcMethod::SERVER_STREAMING);
+    const std::unique_ptr<grpc::ClientReader<Message>> reader(
+        grpc::internal::ClientReaderFactory<Message>::Create(channel_.get(), method, &context,
+                                                             request));
+    while (reader->Read(&response)) arrived();
     return Explain(reader->Finish());
   }
 
@@ -82,7 +53,7 @@ class RemoteClient final : public Client {
   }
 
   const std::string address_;
-  Stub stub_;
+  const std::shared_ptr<grpc::Channel> channel_;
 };
 
 }  // namespace

@@ -11,10 +11,10 @@
 #include <string>
 
 #include "core/base/allocator.h"
-#include "server/api/api.h"
 #include "server/rpc/call_log.h"
 #include "server/rpc/rpc_server.h"
 #include "server/service/service.h"
+#include "server/store/open.h"
 
 namespace whenabouts {
 namespace {
@@ -25,6 +25,7 @@ constexpr int kMaxWorkers = 1024;
 struct Options {
   ServiceOptions service;
   RpcOptions rpc;
+  std::string store = "whenabouts.db";
   std::string log_level = "info";
 };
 
@@ -41,19 +42,21 @@ void DeclareFlags(CLI::App& app, Options& options) {
   const auto count =
       CLI::Range(std::int64_t{1}, std::int64_t{std::numeric_limits<std::uint32_t>::max()})
           .description("");
-  ModelBuilderOptions& models = options.service.models;
+  ServiceOptions& service = options.service;
   app.set_version_flag("--version", WHENABOUTS_VERSION);
   app.option_defaults()->always_capture_default();
   app.add_option("--listen", options.rpc.listen, "Address for gRPC; port 0 picks a free one")
       ->type_name("HOST:PORT");
+  app.add_option("--store", options.store, "A SQLite file, a postgresql:// URI, or :memory:");
   app.add_option("--workers", options.service.workers, "Jobs at a time; 0 is one for each core")
       ->check(CLI::Range(0, kMaxWorkers).description(""));
-  app.add_option("--max-states", models.limits.max_states, "Limit for one model")->check(count);
-  app.add_option("--max-transitions", models.limits.max_transitions, "Limit for one model")
+  app.add_option("--max-states", service.model_limits.max_states, "Limit for one model")
+      ->check(count);
+  app.add_option("--max-transitions", service.model_limits.max_transitions, "Limit for one model")
       ->check(count);
   AddSize(app, "--max-request-size", options.rpc.max_request_bytes, "Limit for one request");
-  AddSize(app, "--cache-size", models.cache_bytes, "For each model's matrices and weights");
-  AddSize(app, "--recent-models-size", models.recent_model_bytes,
+  AddSize(app, "--cache-size", service.matrix_cache_bytes, "For each model's matrices and weights");
+  AddSize(app, "--recent-models-size", service.model_cache_bytes,
           "For models that came with a request, caches included");
   app.add_option("--log-level", options.log_level, "Least severe messages to log")
       ->check(CLI::IsMember({"debug", "info", "warning", "error"}));
@@ -74,15 +77,19 @@ int Serve(const Options& options) {
   spdlog::set_level(spdlog::level::from_str(options.log_level));
   ForwardGrpcLog();
 
-  Service service(options.service);
-  const Api api(service);
-  const auto server = RpcServer::Start(api, options.rpc);
+  auto store = store::Open(options.store);
+  if (!store.ok()) {
+    spdlog::error("{}", std::string(store.status().message()));
+    return EXIT_FAILURE;
+  }
+  Service service(options.service, *std::move(store));
+  const auto server = RpcServer::Start(service, options.rpc);
   if (!server.ok()) {
     spdlog::error("{}", std::string(server.status().message()));
     return EXIT_FAILURE;
   }
   spdlog::info("version {} serves gRPC on {} with {} workers", WHENABOUTS_VERSION,
-               (*server)->address(), service.workers());
+               (*server)->address(), service.stats().workers);
   // For scripts, whatever the log level.
   std::cout << "listening on " << (*server)->address() << '\n' << std::flush;
 
@@ -90,7 +97,7 @@ int Serve(const Options& options) {
   sigwait(&stop_signals, &received);
   spdlog::info("stopping on {}", received == SIGINT ? "SIGINT" : "SIGTERM");
   // First the jobs, so that their last updates still reach their clients.
-  service.ShutDown();
+  service.Drain(absl::ZeroDuration());
   return EXIT_SUCCESS;
 }
 

@@ -1,4 +1,4 @@
 whenabouts_library(api
-  SOURCES api.cc error_details.cc from_proto.cc json.cc to_proto.cc wire_text.cc
-  PUBLIC whenabouts::proto whenabouts::service
+  SOURCES error_details.cc errors.cc json.cc methods.cc names.cc updates.cc wire_text.cc
+  PUBLIC whenabouts::proto absl::status absl::statusor absl::time
   PRIVATE whenabouts::text)

@@ -3,8 +3,8 @@
 #include <cstddef>
 
 #include "google/protobuf/unknown_field_set.h"
+#include "server/api/errors.h"
 #include "server/api/wire_text.h"
-#include "server/service/errors.h"
 
 namespace whenabouts {
 namespace {

@@ -1,8 +1,9 @@
-#include "server/service/errors.h"
+#include "server/api/errors.h"
 
 #include <utility>
 
 #include "absl/strings/cord.h"
+#include "core/text/utf8.h"
 
 namespace whenabouts {
 namespace {
@@ -52,6 +53,24 @@ absl::Status WithReason(std::string_view reason, absl::Status status) {
 
 std::string ReasonOf(const absl::Status& status) {
   return std::string(status.GetPayload(kReasonPayload).value_or(absl::Cord()));
+}
+
+absl::Status BlameAt(Input input, const std::string& place, const absl::Status& status) {
+  return Blame(input, absl::Status(status.code(), place + ": " + std::string(status.message())));
+}
+
+absl::Status LimitExceeded(const std::string& message) {
+  return Blame(Input::kRequest, absl::ResourceExhaustedError(message));
+}
+
+absl::Status Busy(const std::string& message) {
+  return WithReason("BUSY", absl::ResourceExhaustedError(message + "; try again later"));
+}
+
+absl::Status RequestIdReused(const std::string& request_id) {
+  return WithReason("REQUEST_ID_REUSED",
+                    absl::InvalidArgumentError("the request_id " + Quoted(request_id) +
+                                               " belongs to an earlier, different request"));
 }
 
 absl::Status OutOfMemory() {

@@ -25,6 +25,14 @@ absl::Status WithReason(std::string_view reason, absl::Status status);
 // Empty if `status` has none.
 std::string ReasonOf(const absl::Status& status);
 
+// As Blame, with `place` and a colon before the message.
+absl::Status BlameAt(Input input, const std::string& place, const absl::Status& status);
+
+// RESOURCE_EXHAUSTED: for good, and for now.
+absl::Status LimitExceeded(const std::string& message);
+absl::Status Busy(const std::string& message);
+
+absl::Status RequestIdReused(const std::string& request_id);
 absl::Status OutOfMemory();
 absl::Status ShuttingDown();
 

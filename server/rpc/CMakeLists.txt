@@ -1,4 +1,4 @@
 whenabouts_library(rpc
-  SOURCES call_log.cc rpc_server.cc
+  SOURCES call_log.cc reactor.cc rpc_server.cc
   PUBLIC whenabouts::api
-  PRIVATE whenabouts::stubs whenabouts::text gRPC::grpc++_reflection spdlog::spdlog)
+  PRIVATE gRPC::grpc++ whenabouts::text gRPC::grpc++_reflection spdlog::spdlog)

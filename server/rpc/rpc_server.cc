@@ -2,18 +2,21 @@
 
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/impl/codegen/server_callback_handlers.h>
+#include <grpcpp/impl/service_type.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
 #include <chrono>
+#include <deque>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/text/utf8.h"
-#include "server/rpc/reactors.h"
-#include "whenabouts/v1/service.grpc.pb.h"
+#include "server/api/methods.h"
+#include "server/rpc/reactor.h"
 
 namespace whenabouts {
 namespace {
@@ -23,54 +26,25 @@ constexpr std::chrono::seconds kShutdownGrace{2};
 constexpr int kKeepaliveMilliseconds = 20'000;
 constexpr int kMaxPort = 65535;
 
-class Handlers final : public v1::WhenaboutsService::CallbackService {
+// Registers the methods as generated code would, but all with one handler.
+class Handlers final : public grpc::Service {
  public:
-  using Context = grpc::CallbackServerContext;
-
-  explicit Handlers(const Api& api) : api_(api) {}
-
-  grpc::ServerUnaryReactor* CreateModel(Context* context, const v1::CreateModelRequest* request,
-                                        v1::CreateModelResponse* response) override {
-    return Unary("CreateModel", *context, *request, response);
-  }
-
-  grpc::ServerUnaryReactor* GetModel(Context* context, const v1::GetModelRequest* request,
-                                     v1::GetModelResponse* response) override {
-    return Unary("GetModel", *context, *request, response);
-  }
-
-  grpc::ServerUnaryReactor* ListModels(Context* context, const v1::ListModelsRequest* request,
-                                       v1::ListModelsResponse* response) override {
-    return Unary("ListModels", *context, *request, response);
-  }
-
-  grpc::ServerUnaryReactor* DeleteModel(Context* context, const v1::DeleteModelRequest* request,
-                                        v1::DeleteModelResponse* response) override {
-    return Unary("DeleteModel", *context, *request, response);
-  }
-
-  grpc::ServerUnaryReactor* InspectModel(Context* context, const v1::InspectModelRequest* request,
-                                         v1::InspectModelResponse* response) override {
-    return Unary("InspectModel", *context, *request, response);
-  }
-
-  grpc::ServerWriteReactor<v1::AnalyzeResponse>* Analyze(
-      Context* context, const v1::AnalyzeRequest* request) override {
-    auto* const reactor = new AnalyzeReactor("Analyze", *context);
-    reactor->Start(api_, *request);
-    return reactor;
+  explicit Handlers(Endpoint& endpoint) {
+    using Handler = grpc::internal::CallbackBidiHandler<grpc::ByteBuffer, grpc::ByteBuffer>;
+    for (int index = 0; index < ApiService().method_count(); ++index) {
+      const google::protobuf::MethodDescriptor& method = *ApiService().method(index);
+      AddMethod(
+          new grpc::internal::RpcServiceMethod(paths_.emplace_back(GrpcPathOf(method)).c_str(),
+                                               grpc::internal::RpcMethod::BIDI_STREAMING, nullptr));
+      MarkMethodRawCallback(index,
+                            new Handler([&endpoint, &method](grpc::CallbackServerContext* context) {
+                              return new Reactor(endpoint, method, *context);
+                            }));
+    }
   }
 
  private:
-  template <typename Request, typename Response>
-  grpc::ServerUnaryReactor* Unary(const char* method, const Context& context,
-                                  const Request& request, Response* response) {
-    auto* const reactor = new UnaryReactor(method, context);
-    reactor->Start(api_, request, response);
-    return reactor;
-  }
-
-  const Api& api_;
+  std::deque<std::string> paths_;
 };
 
 // gRPC would take a missing port for 443, and wrap a large one around.
@@ -87,7 +61,7 @@ absl::StatusOr<std::string> HostOf(const std::string& address) {
 
 class GrpcServer final : public RpcServer {
  public:
-  explicit GrpcServer(const Api& api) : handlers_(api) {}
+  explicit GrpcServer(Endpoint& endpoint) : handlers_(endpoint) {}
 
   ~GrpcServer() override {
     if (server_ == nullptr) return;
@@ -114,8 +88,7 @@ class GrpcServer final : public RpcServer {
           absl::StrCat("cannot listen on ", Quoted(options.listen),
                        ": the port is in use or not allowed, or the host is not this machine"));
     }
-    server_->GetHealthCheckService()->SetServingStatus(v1::WhenaboutsService::service_full_name(),
-                                                       true);
+    server_->GetHealthCheckService()->SetServingStatus(ApiService().full_name(), true);
     address_ = absl::StrCat(host, ":", port);
     return absl::OkStatus();
   }
@@ -130,9 +103,9 @@ class GrpcServer final : public RpcServer {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Api& api,
+absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(Endpoint& endpoint,
                                                             const RpcOptions& options) {
-  auto server = std::make_unique<GrpcServer>(api);
+  auto server = std::make_unique<GrpcServer>(endpoint);
   WHENABOUTS_TRY(server->Listen(options));
   return server;
 }

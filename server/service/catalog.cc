@@ -1,97 +1,103 @@
 #include "server/service/catalog.h"
 
-#include <algorithm>
 #include <utility>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/str_cat.h"
-#include "absl/time/clock.h"
-#include "core/base/status_macros.h"
-#include "core/text/utf8.h"
-#include "server/service/errors.h"
+#include "server/api/names.h"
+#include "server/service/paging.h"
+#include "server/service/to_proto.h"
+#include "server/store/models.h"
 
 namespace whenabouts {
 namespace {
 
-constexpr std::size_t kMaxIdBytes = 63;
-constexpr std::size_t kMaxRequestIdBytes = 128;
+using store::Transaction;
 
-absl::Status CheckIds(const std::string& id, const std::string& request_id) {
-  const auto allowed = [](char c) {
-    return absl::ascii_isalnum(c) || c == '.' || c == '_' || c == '-';
-  };
-  if (id.empty() || id.size() > kMaxIdBytes || !absl::ascii_isalnum(id.front()) ||
-      !std::ranges::all_of(id, allowed)) {
-    return InvalidRequest(
-        absl::StrCat("model_id is ", Quoted(id), ", but must be 1 to ", kMaxIdBytes,
-                     " letters, digits, '.', '_' or '-', beginning with a letter or a digit"));
+absl::StatusOr<store::StoredModel> Find(const Storage& storage, const std::string& name,
+                                        const WorkContext& context) {
+  WHENABOUTS_TRY(CheckName(kModelPrefix, name));
+  return storage.Read(context, [&](Transaction& t) { return store::FindModel(t, name); });
+}
+
+v1::Model WithCacheUsage(store::StoredModel stored, const ModelBuilder& builder) {
+  if (const auto analyzer = builder.Peek(stored.digest)) {
+    *stored.model.mutable_cache() = ToProto(analyzer->cache_stats());
   }
-  if (request_id.size() > kMaxRequestIdBytes) {
-    return InvalidRequest(absl::StrCat("request_id has ", request_id.size(),
-                                       " bytes, but may have at most ", kMaxRequestIdBytes));
-  }
-  return absl::OkStatus();
-}
-
-bool CreatedBy(const CatalogEntry& entry, const std::string& request_id) {
-  return !request_id.empty() && entry.request_id == request_id;
-}
-
-absl::Status Exists(const std::string& id) {
-  return WithReason("MODEL_EXISTS", absl::AlreadyExistsError(absl::StrCat(
-                                        "a model named ", Quoted(id), " exists already")));
-}
-
-absl::Status NotFound(const std::string& id) {
-  return WithReason("MODEL_NOT_FOUND",
-                    absl::NotFoundError(absl::StrCat("there is no model named ", Quoted(id))));
+  return std::move(stored.model);
 }
 
 }  // namespace
 
-absl::Status Catalog::CheckAvailable(const std::string& id, const std::string& request_id) const {
-  WHENABOUTS_TRY(CheckIds(id, request_id));
-  const std::lock_guard lock(mutex_);
-  const auto found = entries_.find(id);
-  if (found != entries_.end() && !CreatedBy(found->second, request_id)) return Exists(id);
-  return absl::OkStatus();
-}
-
-absl::StatusOr<CatalogEntry> Catalog::Add(const std::string& id, BuiltModel model,
-                                          const std::string& request_id) {
-  WHENABOUTS_TRY(CheckIds(id, request_id));
-  const CatalogEntry entry{id, std::move(model), request_id, absl::Now()};
-  const std::lock_guard lock(mutex_);
-  const auto [position, added] = entries_.try_emplace(id, entry);
-  const CatalogEntry& stored = position->second;
-  if (added || (CreatedBy(stored, request_id) && stored.model.digest == entry.model.digest)) {
-    return stored;
+absl::StatusOr<v1::CreateModelResponse> Catalog::Create(const v1::CreateModelRequest& request,
+                                                        const WorkContext& context) {
+  WHENABOUTS_TRY(CheckModelId(request.model_id()));
+  WHENABOUTS_TRY(CheckRequestId(request.request_id()));
+  const std::string name = ModelName(request.model_id());
+  // Told at once, not after a long build.
+  const auto earlier = Find(storage_, name, context);
+  if (!absl::IsNotFound(earlier.status())) {
+    WHENABOUTS_TRY(earlier.status());
+    if (request.request_id().empty() || earlier->request_id != request.request_id()) {
+      return AlreadyExists(name);
+    }
   }
-  return Exists(id);
+  WHENABOUTS_ASSIGN(const BuiltModel built, builder_.Build(request.definition(), context));
+  store::StoredModel model{ToProto(built.analyzer->model()), built.digest, request.request_id()};
+  model.model.set_name(name);
+  WHENABOUTS_TRY(context.Check());
+  WHENABOUTS_ASSIGN(auto added, storage_.Write(context, [&](Transaction& t) {
+    return store::AddModel(t, model, request.definition(), options_.max_models);
+  }));
+  v1::CreateModelResponse response;
+  *response.mutable_model() = WithCacheUsage(std::move(added), builder_);
+  return response;
 }
 
-absl::StatusOr<CatalogEntry> Catalog::Find(const std::string& id) const {
-  const std::lock_guard lock(mutex_);
-  const auto found = entries_.find(id);
-  if (found == entries_.end()) return NotFound(id);
-  return found->second;
+absl::StatusOr<v1::InspectModelResponse> Catalog::Inspect(const v1::InspectModelRequest& request,
+                                                          const WorkContext& context) {
+  WHENABOUTS_ASSIGN(const BuiltModel built, builder_.Build(request.definition(), context));
+  v1::InspectModelResponse response;
+  *response.mutable_model() =
+      WithCacheUsage({ToProto(built.analyzer->model()), built.digest}, builder_);
+  return response;
 }
 
-absl::Status Catalog::Remove(const std::string& id) {
-  decltype(entries_)::node_type removed;  // Outlives the lock: freeing a large model takes a while.
-  const std::lock_guard lock(mutex_);
-  removed = entries_.extract(id);
-  return removed.empty() ? NotFound(id) : absl::OkStatus();
+absl::StatusOr<v1::GetModelResponse> Catalog::Get(const v1::GetModelRequest& request,
+                                                  const WorkContext& context) {
+  WHENABOUTS_ASSIGN(auto stored, Find(storage_, request.name(), context));
+  v1::GetModelResponse response;
+  *response.mutable_model() = WithCacheUsage(std::move(stored), builder_);
+  return response;
 }
 
-std::vector<CatalogEntry> Catalog::ListAfter(const std::string& id, std::size_t count) const {
-  std::vector<CatalogEntry> page;
-  const std::lock_guard lock(mutex_);
-  for (auto next = entries_.upper_bound(id); next != entries_.end() && page.size() < count;
-       ++next) {
-    page.push_back(next->second);
-  }
-  return page;
+absl::StatusOr<v1::ListModelsResponse> Catalog::List(const v1::ListModelsRequest& request,
+                                                     const WorkContext& context) {
+  WHENABOUTS_ASSIGN(const Page page, Page::Of(request.page_size(), request.page_token()));
+  WHENABOUTS_ASSIGN(auto stored, storage_.Read(context, [&](Transaction& t) {
+    return store::ListModels(t, page.after, page.rows_to_read());
+  }));
+  std::vector<v1::Model> models;
+  models.reserve(stored.size());
+  for (store::StoredModel& each : stored)
+    models.push_back(WithCacheUsage(std::move(each), builder_));
+  v1::ListModelsResponse response;
+  response.set_next_page_token(
+      page.Fill(models, *response.mutable_models(), std::mem_fn(&v1::Model::name)));
+  return response;
+}
+
+absl::StatusOr<v1::DeleteModelResponse> Catalog::Delete(const v1::DeleteModelRequest& request,
+                                                        const WorkContext& context) {
+  WHENABOUTS_TRY(CheckName(kModelPrefix, request.name()));
+  WHENABOUTS_TRY(storage_.Write(
+      context, [&](Transaction& t) { return store::DeleteModel(t, request.name()); }));
+  return v1::DeleteModelResponse();
+}
+
+absl::StatusOr<BuiltModel> Catalog::Load(const std::string& name, const WorkContext& context) {
+  WHENABOUTS_ASSIGN(const store::StoredModel stored, Find(storage_, name, context));
+  return builder_.Build(stored.digest, context, [&] {
+    return storage_.Read(context, [&](Transaction& t) { return store::ReadDefinition(t, stored); });
+  });
 }
 
 }  // namespace whenabouts

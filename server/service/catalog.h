@@ -1,45 +1,37 @@
 #pragma once
 
-#include <cstddef>
-#include <map>
-#include <mutex>
 #include <string>
-#include <vector>
 
-#include "absl/status/statusor.h"
-#include "absl/time/time.h"
 #include "server/service/model_builder.h"
+#include "server/service/storage.h"
+#include "whenabouts/v1/service.pb.h"
 
 namespace whenabouts {
 
-// A plain value. A copy keeps the model alive after its removal from the catalog.
-struct CatalogEntry {
-  std::string id;
-  BuiltModel model;
-  std::string request_id;  // Of the request that created it. May be empty.
-  absl::Time create_time;
-};
-
-// Models by id. Thread-safe.
+// The methods on models. They block, and are thread-safe. What it is given must outlive it.
 class Catalog {
  public:
-  // Fails if Add would, whatever the model: for a malformed id, or one that another request took.
-  absl::Status CheckAvailable(const std::string& id, const std::string& request_id) const;
+  Catalog(const ServiceOptions& options, const Storage& storage, ModelBuilder& builder)
+      : options_(options), storage_(storage), builder_(builder) {}
 
-  // Returns the stored entry: the earlier one for a retry, which has the same request id and the
-  // same definition.
-  absl::StatusOr<CatalogEntry> Add(const std::string& id, BuiltModel model,
-                                   const std::string& request_id);
+  absl::StatusOr<v1::CreateModelResponse> Create(const v1::CreateModelRequest& request,
+                                                 const WorkContext& context);
+  absl::StatusOr<v1::InspectModelResponse> Inspect(const v1::InspectModelRequest& request,
+                                                   const WorkContext& context);
+  absl::StatusOr<v1::GetModelResponse> Get(const v1::GetModelRequest& request,
+                                           const WorkContext& context);
+  absl::StatusOr<v1::ListModelsResponse> List(const v1::ListModelsRequest& request,
+                                              const WorkContext& context);
+  absl::StatusOr<v1::DeleteModelResponse> Delete(const v1::DeleteModelRequest& request,
+                                                 const WorkContext& context);
 
-  absl::StatusOr<CatalogEntry> Find(const std::string& id) const;
-  absl::Status Remove(const std::string& id);
-
-  // The first `count` entries whose ids sort after `id`.
-  std::vector<CatalogEntry> ListAfter(const std::string& id, std::size_t count) const;
+  // Builds the model from its stored definition, unless it is in memory.
+  absl::StatusOr<BuiltModel> Load(const std::string& name, const WorkContext& context);
 
  private:
-  mutable std::mutex mutex_;
-  std::map<std::string, CatalogEntry> entries_;
+  const ServiceOptions& options_;
+  const Storage& storage_;
+  ModelBuilder& builder_;
 };
 
 }  // namespace whenabouts

@@ -1,16 +1,15 @@
-#include "server/api/from_proto.h"
+#include "server/service/from_proto.h"
 
 #include <array>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/strip.h"
 #include "absl/time/clock.h"
 #include "core/base/status_macros.h"
-#include "core/text/utf8.h"
-#include "server/api/names.h"
-#include "server/service/errors.h"
+#include "core/evidence/read_log.h"
+#include "core/evidence/window.h"
+#include "server/api/errors.h"
 
 namespace whenabouts {
 namespace {
@@ -39,34 +38,6 @@ absl::StatusOr<Value> Choose(const std::array<Value, kCount>& values, int number
 template <typename Value>
 std::vector<Value> ToVector(const google::protobuf::RepeatedField<Value>& values) {
   return {values.begin(), values.end()};
-}
-
-absl::Status BlameAt(Input input, const std::string& place, const absl::Status& status) {
-  return Blame(input, absl::Status(status.code(), absl::StrCat(place, ": ", status.message())));
-}
-
-SourceFile FileOf(const v1::File& file, const char* default_name) {
-  return {file.name().empty() ? default_name : file.name(), file.contents()};
-}
-
-ModelSource SourceOf(const v1::ModelSource& source) {
-  ModelSource result;
-  for (const v1::File& file : source.files()) result.files.push_back(FileOf(file, "model"));
-  for (const auto& [name, value] : source.constants()) result.constants[name] = value;
-  return result;
-}
-
-ExplicitChain ChainOf(const v1::ExplicitChain& chain) {
-  ExplicitChain result{.states = chain.states(),
-                       .initial_state = chain.initial_state(),
-                       .sources = ToVector(chain.sources()),
-                       .targets = ToVector(chain.targets()),
-                       .rates = ToVector(chain.rates())};
-  for (const auto& [name, list] : chain.labels()) result.labels[name] = ToVector(list.states());
-  for (const auto& [name, rewards] : chain.state_rewards()) {
-    result.state_rewards[name] = ToVector(rewards.values());
-  }
-  return result;
 }
 
 absl::StatusOr<TimeOptions> TimeOptionsOf(const v1::Question& question) {
@@ -115,62 +86,86 @@ absl::StatusOr<Window> WindowOf(const v1::Observation& observation, const TimeOp
   return window;
 }
 
-absl::StatusOr<Evidence> ObservationsOf(const v1::Evidence& given, const TimeOptions& time) {
-  Evidence evidence;
-  for (const v1::Observation& observation : given.observations()) {
-    std::string place = observation.place();
-    if (place.empty()) place = absl::StrCat("observation ", evidence.size() + 1);
-    auto window = WindowOf(observation, time);
-    if (!window.ok()) return BlameAt(Input::kEvidence, place, window.status());
-    evidence.push_back({*std::move(window), observation.observed(), std::move(place)});
-  }
-  return evidence;
-}
-
 }  // namespace
 
-absl::StatusOr<std::string> ModelIdOf(const std::string& name) {
-  absl::string_view id = name;
-  if (absl::ConsumePrefix(&id, kModelPrefix)) return std::string(id);
-  return InvalidRequest(
-      absl::StrCat("the model's name is ", Quoted(name), ", but must be 'models/{model_id}'"));
-}
-
-absl::StatusOr<ModelDefinition> FromProto(const v1::ModelDefinition& definition) {
-  if (definition.has_chain()) return ChainOf(definition.chain());
-  if (!definition.source().files().empty()) return SourceOf(definition.source());
+absl::Status CheckDefinition(const v1::ModelDefinition& definition) {
+  if (definition.has_chain() || !definition.source().files().empty()) return absl::OkStatus();
   return InvalidRequest("definition needs a source with at least one file, or a chain");
 }
 
-absl::StatusOr<AnalysisRequest> FromProto(const v1::AnalyzeRequest& request) {
-  AnalysisRequest result;
-  if (request.has_model()) {
-    WHENABOUTS_ASSIGN(result.model, ModelIdOf(request.model()));
-  } else if (request.has_definition()) {
-    WHENABOUTS_ASSIGN(result.model, FromProto(request.definition()));
-  } else {
-    return InvalidRequest("the request needs a model or a definition");
+ModelSource SourceOf(const v1::ModelSource& source) {
+  ModelSource result;
+  for (const v1::File& file : source.files()) {
+    result.files.push_back({file.name().empty() ? "model" : file.name(), file.contents()});
   }
-
-  const v1::Question& question = request.question();
-  WHENABOUTS_ASSIGN(result.time, TimeOptionsOf(question));
-  WHENABOUTS_ASSIGN(result.query, QueryOf(question, result.time));
-  if (question.has_time_limit_seconds()) result.time_limit_seconds = question.time_limit_seconds();
-
-  const v1::Evidence& evidence = request.evidence();
-  if (evidence.has_log()) {
-    if (!evidence.observations().empty()) {
-      return InvalidRequest("evidence has both observations and a log; give one of them");
-    }
-    result.log = FileOf(evidence.log(), "log");
-  }
-  if (!evidence.asset().empty()) {
-    if (!evidence.has_log())
-      return InvalidRequest("evidence.asset picks rows of a log, but there is no log");
-    result.asset = evidence.asset();
-  }
-  WHENABOUTS_ASSIGN(result.query.evidence, ObservationsOf(evidence, result.time));
+  for (const auto& [name, value] : source.constants()) result.constants[name] = value;
   return result;
+}
+
+ExplicitChain ChainOf(const v1::ExplicitChain& chain) {
+  ExplicitChain result{.states = chain.states(),
+                       .initial_state = chain.initial_state(),
+                       .sources = ToVector(chain.sources()),
+                       .targets = ToVector(chain.targets()),
+                       .rates = ToVector(chain.rates())};
+  for (const auto& [name, list] : chain.labels()) result.labels[name] = ToVector(list.states());
+  for (const auto& [name, rewards] : chain.state_rewards()) {
+    result.state_rewards[name] = ToVector(rewards.values());
+  }
+  return result;
+}
+
+absl::StatusOr<Inquiry> InquiryOf(const v1::Question& question) {
+  Inquiry inquiry;
+  WHENABOUTS_ASSIGN(inquiry.time, TimeOptionsOf(question));
+  WHENABOUTS_ASSIGN(inquiry.query, QueryOf(question, inquiry.time));
+  if (question.has_time_limit_seconds()) inquiry.time_limit_seconds = question.time_limit_seconds();
+  if (inquiry.time_limit_seconds > 0) return inquiry;
+  return Blame(Input::kQuestion,
+               absl::InvalidArgumentError(absl::StrCat(
+                   "the time limit is ", inquiry.time_limit_seconds, ", but must be positive")));
+}
+
+absl::StatusOr<Observation> ObservationOf(const v1::Observation& observation,
+                                          const std::string& place, const TimeOptions& time) {
+  Observation result{.observed = observation.observed(),
+                     .place = observation.place().empty() ? place : observation.place()};
+  absl::StatusOr<Window> window = WindowOf(observation, time);
+  if (window.ok()) window = CheckWindow(*std::move(window));
+  if (!window.ok()) return BlameAt(Input::kEvidence, result.place, window.status());
+  result.window = *std::move(window);
+  return result;
+}
+
+absl::StatusOr<Evidence> EvidenceOf(const v1::Evidence& evidence, const TimeOptions& time,
+                                    std::size_t max_observations) {
+  if (evidence.has_log() && !evidence.observations().empty()) {
+    return InvalidRequest("evidence has both observations and a log; give one of them");
+  }
+  LogOptions options{time};
+  if (!evidence.asset().empty()) options.asset = evidence.asset();
+  if (options.asset && !evidence.has_log()) {
+    return InvalidRequest("evidence.asset picks rows of a log, but there is no log");
+  }
+  WHENABOUTS_TRY(CheckObservationCount(evidence.observations().size(), max_observations));
+  Evidence listed;
+  for (const v1::Observation& given : evidence.observations()) {
+    WHENABOUTS_ASSIGN(Observation observation,
+                      ObservationOf(given, absl::StrCat("observation ", listed.size() + 1), time));
+    listed.push_back(std::move(observation));
+  }
+  const v1::File& log = evidence.log();
+  auto read = evidence.has_log()
+                  ? ReadLog(log.name().empty() ? "log" : log.name(), log.contents(), options)
+                  : CheckEvidence(std::move(listed), time.calendar ? &*time.calendar : nullptr);
+  if (!read.ok()) return Blame(Input::kEvidence, read.status());
+  WHENABOUTS_TRY(CheckObservationCount(read->size(), max_observations));
+  return read;
+}
+
+absl::Status CheckObservationCount(std::size_t count, std::size_t limit) {
+  if (count <= limit) return absl::OkStatus();
+  return LimitExceeded(absl::StrCat(count, " observations are above the limit of ", limit));
 }
 
 }  // namespace whenabouts

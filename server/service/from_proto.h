@@ -3,16 +3,34 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/service/service.h"
-#include "whenabouts/v1/service.pb.h"
+#include "core/analysis/query.h"
+#include "core/evidence/calendar.h"
+#include "core/formats/load_model.h"
+#include "whenabouts/v1/question.pb.h"
 
-// Turns requests into the service's values. Errors name the field at fault. Thread-safe.
+// Turns messages into the core's values. Errors name the field at fault. Thread-safe.
 namespace whenabouts {
 
-// "pump" for "models/pump".
-absl::StatusOr<std::string> ModelIdOf(const std::string& name);
+// A question as it was read. A plain value.
+struct Inquiry {
+  Query query;
+  TimeOptions time;
+  double time_limit_seconds = 60;  // Positive, and perhaps infinite.
+};
 
-absl::StatusOr<ModelDefinition> FromProto(const v1::ModelDefinition& definition);
-absl::StatusOr<AnalysisRequest> FromProto(const v1::AnalyzeRequest& request);
+absl::Status CheckDefinition(const v1::ModelDefinition& definition);
+ModelSource SourceOf(const v1::ModelSource& source);
+ExplicitChain ChainOf(const v1::ExplicitChain& chain);
+
+// The query has no evidence yet.
+absl::StatusOr<Inquiry> InquiryOf(const v1::Question& question);
+
+// Its window is checked. Errors begin with its place, or else with `place`.
+absl::StatusOr<Observation> ObservationOf(const v1::Observation& observation,
+                                          const std::string& place, const TimeOptions& time);
+// It has passed CheckEvidence.
+absl::StatusOr<Evidence> EvidenceOf(const v1::Evidence& evidence, const TimeOptions& time,
+                                    std::size_t max_observations);
+absl::Status CheckObservationCount(std::size_t count, std::size_t limit);
 
 }  // namespace whenabouts

@@ -1,104 +1,82 @@
 #include "server/service/model_builder.h"
 
-#include <nettle/sha2.h>
-
-#include <cstdint>
-#include <map>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "core/base/status_macros.h"
-#include "server/service/errors.h"
+#include "core/formats/dft/track_elements.h"
+#include "server/api/errors.h"
+#include "server/service/digest.h"
+#include "server/service/from_proto.h"
 
 namespace whenabouts {
 namespace {
 
-// SHA-256 of a definition: a collision would answer one client's question with another's model.
-// Every sequence goes in after its length, so that no two definitions give the same bytes.
-class Digest {
- public:
-  explicit Digest(const ModelDefinition& definition) {
-    sha256_init(&state_);
-    Add(definition.index());
-    std::visit([this](const auto& form) { Add(form); }, definition);
-  }
-
-  std::string Finish() {
-    std::string digest(SHA256_DIGEST_SIZE, '\0');
-    sha256_digest(&state_, digest.size(), reinterpret_cast<std::uint8_t*>(digest.data()));
-    return digest;
-  }
-
- private:
-  void AddBytes(const void* bytes, std::size_t count) {
-    if (count > 0) sha256_update(&state_, count, static_cast<const std::uint8_t*>(bytes));
-  }
-
-  void Add(std::size_t number) { AddBytes(&number, sizeof number); }
-
-  template <typename Sequence>
-    requires std::is_arithmetic_v<typename Sequence::value_type>
-  void Add(const Sequence& numbers) {
-    Add(numbers.size());
-    AddBytes(numbers.data(), numbers.size() * sizeof(typename Sequence::value_type));
-  }
-
-  template <typename Value>
-  void Add(const std::map<std::string, Value>& entries) {
-    Add(entries.size());
-    for (const auto& [key, value] : entries) {
-      Add(key);
-      Add(value);
-    }
-  }
-
-  // The bindings stop compiling when a struct gains a field that the digest would miss.
-  void Add(const ModelSource& source) {
-    const auto& [files, constants] = source;
-    Add(files.size());
-    for (const auto& [name, contents] : files) {
-      Add(name);
-      Add(contents);
-    }
-    Add(constants);
-  }
-
-  void Add(const ExplicitChain& chain) {
-    const auto& [states, initial_state, sources, targets, rates, labels, state_rewards] = chain;
-    Add(states);
-    Add(initial_state);
-    Add(sources);
-    Add(targets);
-    Add(rates);
-    Add(labels);
-    Add(state_rewards);
-  }
-
-  sha256_ctx state_;
-};
-
-struct RecentModel {
-  std::shared_ptr<const Analyzer> analyzer;
-  std::size_t cache_bytes = 0;
-
-  std::size_t Bytes() const { return analyzer->model().Bytes() + cache_bytes; }
-};
+// What a small model takes beyond what it counts itself.
+constexpr std::size_t kOverheadBytes = 16 << 10;
 
 }  // namespace
 
-absl::StatusOr<BuiltModel> ModelBuilder::Build(const ModelDefinition& definition,
+struct ModelBuilder::Kept {
+  std::shared_ptr<const Analyzer> analyzer;
+
+  std::size_t Bytes() const { return analyzer->model().Bytes() + kOverheadBytes; }
+};
+
+ModelBuilder::ModelBuilder(const ServiceOptions& options)
+    : limits_(options.model_limits),
+      matrices_(options.matrix_cache_bytes),
+      models_(options.model_cache_bytes) {}
+
+absl::StatusOr<BuiltModel> ModelBuilder::Build(const v1::ModelDefinition& definition,
                                                const WorkContext& context) {
-  const auto load = [&](const auto& form) { return LoadModel(form, options_.limits, context); };
-  const auto build = [&]() -> absl::StatusOr<RecentModel> {
-    auto model = std::visit(load, definition);
-    if (!model.ok()) return Blame(Input::kModel, model.status());
-    return RecentModel{std::make_shared<const Analyzer>(*std::move(model), options_.cache_bytes),
-                       options_.cache_bytes};
+  WHENABOUTS_TRY(CheckDefinition(definition));
+  std::string digest = DigestOf(definition);
+  WHENABOUTS_ASSIGN(const auto kept, models_.GetOrCompute<Kept>(digest, context, [&] {
+    return Load(definition, context);
+  }));
+  return BuiltModel{kept->analyzer, std::move(digest)};
+}
+
+absl::StatusOr<BuiltModel> ModelBuilder::Build(
+    const std::string& digest, const WorkContext& context,
+    absl::FunctionRef<absl::StatusOr<v1::ModelDefinition>()> read) {
+  const auto load = [&]() -> absl::StatusOr<Kept> {
+    WHENABOUTS_ASSIGN(const v1::ModelDefinition definition, read());
+    return Load(definition, context);
   };
-  std::string digest = Digest(definition).Finish();
-  WHENABOUTS_ASSIGN(const auto recent, recent_.GetOrCompute<RecentModel>(digest, context, build));
-  return BuiltModel{recent->analyzer, std::move(digest)};
+  WHENABOUTS_ASSIGN(const auto kept, models_.GetOrCompute<Kept>(digest, context, load));
+  return BuiltModel{kept->analyzer, digest};
+}
+
+absl::StatusOr<BuiltModel> ModelBuilder::BuildFor(const Query& query,
+                                                  const v1::ModelDefinition& definition,
+                                                  const WorkContext& context) {
+  WHENABOUTS_ASSIGN(BuiltModel model, Build(definition, context));
+  // A vector of weights refers to the states as they are.
+  if (!definition.has_source() || !query.weights.empty()) return model;
+  std::vector<std::string_view> expressions = {query.property};
+  for (const Observation& each : query.evidence) expressions.emplace_back(each.observed);
+  const auto tracking =
+      TrackMentionedElements(SourceOf(definition.source()), model.analyzer->model(), expressions);
+  if (!tracking) return model;
+  v1::ModelDefinition wider = definition;
+  auto& constants = *wider.mutable_source()->mutable_constants();
+  for (const auto& [name, value] : tracking->constants) constants[name] = value;
+  return Build(wider, context);
+}
+
+std::shared_ptr<const Analyzer> ModelBuilder::Peek(const std::string& digest) const {
+  const auto kept = models_.Peek<Kept>(digest);
+  return kept == nullptr ? nullptr : kept->analyzer;
+}
+
+absl::StatusOr<ModelBuilder::Kept> ModelBuilder::Load(const v1::ModelDefinition& definition,
+                                                      const WorkContext& context) const {
+  auto model = definition.has_chain() ? LoadModel(ChainOf(definition.chain()), limits_, context)
+                                      : LoadModel(SourceOf(definition.source()), limits_, context);
+  if (!model.ok()) return Blame(Input::kModel, model.status());
+  return Kept{std::make_shared<const Analyzer>(*std::move(model), matrices_)};
 }
 
 }  // namespace whenabouts

@@ -1,47 +1,53 @@
 #pragma once
 
-#include <cstddef>
 #include <memory>
 #include <string>
-#include <variant>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "core/analysis/analyzer.h"
 #include "core/base/cache.h"
-#include "core/base/work_context.h"
-#include "core/formats/load_model.h"
+#include "server/service/options.h"
+#include "whenabouts/v1/model.pb.h"
 
 namespace whenabouts {
-
-using ModelDefinition = std::variant<ModelSource, ExplicitChain>;
 
 // A plain value that keeps a model and its cache alive.
 struct BuiltModel {
   std::shared_ptr<const Analyzer> analyzer;
-  std::string digest;  // Equal for equal definitions.
+  std::string digest;  // Of the definition.
 };
 
-struct ModelBuilderOptions {
-  ModelLimits limits;
-  // For each model's transient matrices and weights.
-  std::size_t cache_bytes = std::size_t{256} << 20;
-  // For recently built models. Each counts with its own size plus `cache_bytes`.
-  std::size_t recent_model_bytes = std::size_t{4} << 30;
-};
-
-// Builds models, and keeps the recent ones so that a repeated definition is built once, however
-// many ask. Thread-safe.
+// Builds models, and keeps the recent ones within a budget, so that a definition is built once
+// however many ask. All fail as LoadModel does. Thread-safe.
 class ModelBuilder {
  public:
-  explicit ModelBuilder(const ModelBuilderOptions& options)
-      : options_(options), recent_(options.recent_model_bytes) {}
+  explicit ModelBuilder(const ServiceOptions& options);
 
-  // Fails as LoadModel does.
-  absl::StatusOr<BuiltModel> Build(const ModelDefinition& definition, const WorkContext& context);
+  absl::StatusOr<BuiltModel> Build(const v1::ModelDefinition& definition,
+                                   const WorkContext& context);
+  // Calls `read` for the definition only if the model has to be built.
+  absl::StatusOr<BuiltModel> Build(const std::string& digest, const WorkContext& context,
+                                   absl::FunctionRef<absl::StatusOr<v1::ModelDefinition>()> read);
+  // Builds a model in which the query's expressions can be evaluated.
+  absl::StatusOr<BuiltModel> BuildFor(const Query& query, const v1::ModelDefinition& definition,
+                                      const WorkContext& context);
+
+  // Null unless it is built.
+  std::shared_ptr<const Analyzer> Peek(const std::string& digest) const;
+
+  CacheStats model_stats() const { return models_.stats(); }
+  CacheStats matrix_stats() const { return matrices_.total_stats(); }
 
  private:
-  const ModelBuilderOptions options_;
-  Cache recent_;
+  struct Kept;
+
+  absl::StatusOr<Kept> Load(const v1::ModelDefinition& definition,
+                            const WorkContext& context) const;
+
+  const ModelLimits limits_;
+  Cache matrices_;
+  Cache models_;
 };
 
 }  // namespace whenabouts

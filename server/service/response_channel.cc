@@ -1,37 +1,57 @@
-#include "server/service/report_channel.h"
+#include "server/service/response_channel.h"
 
 #include <utility>
 
+#include "server/api/errors.h"
+
 namespace whenabouts {
 
-void ReportChannel::Publish(std::shared_ptr<const Report> report) {
+void ResponseChannel::Publish(Maker response) {
   std::unique_lock lock(mutex_);
-  (std::exchange(published_, true) ? newest_ : first_).swap(report);
+  (std::exchange(published_, true) ? newest_ : first_).swap(response);
   Deliver(std::move(lock));
 }
 
-void ReportChannel::Close(absl::Status status) {
+void ResponseChannel::Close(absl::Status status) {
   std::unique_lock lock(mutex_);
   end_ = std::move(status);
   Deliver(std::move(lock));
 }
 
-void ReportChannel::Next(Reader reader) {
+void ResponseChannel::Answer(absl::StatusOr<MessagePtr> response) {
   std::unique_lock lock(mutex_);
-  reader_ = std::move(reader);
+  if (response.ok()) first_ = [message = *response] { return message; };
+  end_ = std::move(response).status();
   Deliver(std::move(lock));
 }
 
-void ReportChannel::Deliver(std::unique_lock<std::mutex> lock) {
-  if (!reader_) return;
-  Item item = std::exchange(first_ != nullptr ? first_ : newest_, nullptr);
-  if (*item == nullptr) {
-    if (!end_) return;
-    if (!end_->ok()) item = *end_;
-  }
-  const Reader reader = std::exchange(reader_, nullptr);
+ResponseStream ResponseChannel::stream() {
+  return [channel = shared_from_this()](Reply reply) {
+    // The reply may drop the stream, and with it this very function.
+    const std::shared_ptr<ResponseChannel> self = channel;  // NOLINT(performance-*)
+    std::unique_lock lock(self->mutex_);
+    self->reply_ = std::move(reply);
+    self->Deliver(std::move(lock));
+  };
+}
+
+void ResponseChannel::Deliver(std::unique_lock<std::mutex> lock) {
+  if (!reply_ || (!first_ && !newest_ && !end_)) return;
+  const Maker maker = std::exchange(first_ ? first_ : newest_, nullptr);
+  const absl::Status end = end_.value_or(absl::OkStatus());
+  const Reply reply = std::exchange(reply_, nullptr);
   lock.unlock();
-  reader(std::move(item));
+  reply(CatchExceptions([&]() -> absl::StatusOr<MessagePtr> {
+    if (maker) return maker();
+    if (!end.ok()) return end;
+    return nullptr;
+  }));
+}
+
+ResponseStream Answered(absl::StatusOr<MessagePtr> response) {
+  const auto channel = std::make_shared<ResponseChannel>();
+  channel->Answer(std::move(response));
+  return channel->stream();
 }
 
 }  // namespace whenabouts

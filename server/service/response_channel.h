@@ -5,44 +5,38 @@
 #include <mutex>
 #include <optional>
 
-#include "absl/status/statusor.h"
-#include "core/analysis/update.h"
-#include "core/evidence/observation.h"
+#include "server/api/endpoint.h"
 
 namespace whenabouts {
 
-// An update as a job's reader gets it. A plain value.
-struct Report {
-  Update update;
-  double elapsed_seconds = 0;
-  std::shared_ptr<const Evidence> evidence;  // As it was read. Never null.
-};
-
-// Carries one job's reports to one reader, and blocks neither. A reader that falls behind misses
-// reports, but never the first or the last. Thread-safe.
-class ReportChannel {
+// Carries one call's responses to its reader, and blocks neither side. A reader that falls behind
+// misses responses, but never the first or the last. Thread-safe.
+class ResponseChannel : public std::enable_shared_from_this<ResponseChannel> {
  public:
-  // A report; or, at the end, null if the job succeeded and its error if not.
-  using Item = absl::StatusOr<std::shared_ptr<const Report>>;
-  using Reader = std::function<void(Item)>;
+  // Is called only if the response is read, so that a missed one costs little.
+  using Maker = std::function<MessagePtr()>;
 
-  // For the job: any number of Publish calls, one at a time, and then one Close.
-  void Publish(std::shared_ptr<const Report> report);
+  // Any number of Publish calls, one at a time, and then one Close.
+  void Publish(Maker response);
   void Close(absl::Status status);
+  // Both at once.
+  void Answer(absl::StatusOr<MessagePtr> response);
 
-  // Calls `reader` once with the next item: at once if there is one, and otherwise later on the
-  // job's thread, so it must not block. One call may be outstanding; `reader` may make the next.
-  void Next(Reader reader);
+  // The channel must be held by a shared pointer.
+  ResponseStream stream();
 
  private:
   void Deliver(std::unique_lock<std::mutex> lock);
 
   std::mutex mutex_;
   bool published_ = false;
-  std::shared_ptr<const Report> first_;
-  std::shared_ptr<const Report> newest_;
+  Maker first_;
+  Maker newest_;
   std::optional<absl::Status> end_;
-  Reader reader_;
+  Reply reply_;
 };
+
+// A call that has ended already.
+ResponseStream Answered(absl::StatusOr<MessagePtr> response);
 
 }  // namespace whenabouts

@@ -1,158 +1,209 @@
 #include "server/service/service.h"
 
+#include <atomic>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
-#include "core/base/status_macros.h"
-#include "core/evidence/read_log.h"
-#include "core/evidence/window.h"
-#include "core/formats/dft/track_elements.h"
-#include "server/service/errors.h"
+#include "absl/time/clock.h"
+#include "core/base/memory.h"
+#include "server/api/errors.h"
+#include "server/api/methods.h"
+#include "server/service/analysis.h"
+#include "server/service/calls.h"
+#include "server/service/catalog.h"
+#include "server/service/dispatcher.h"
+#include "server/service/jobs.h"
+#include "server/service/mirror.h"
+#include "server/service/monitor_import.h"
+#include "server/service/monitors.h"
+#include "server/service/to_proto.h"
 
 namespace whenabouts {
 namespace {
 
-using Seconds = std::chrono::duration<double>;
+// A full server still takes requests up to this size, so that it can be looked at and relieved.
+constexpr std::size_t kSmallRequestBytes = 1 << 20;
 
-// A limit of more than thirty years is none, and could overflow the clock.
-constexpr double kEndlessSeconds = 1e9;
-
-absl::Status CheckTimeLimit(double seconds) {
-  if (seconds > 0) return absl::OkStatus();
-  return Blame(Input::kQuestion, absl::InvalidArgumentError(absl::StrCat(
-                                     "the time limit is ", seconds, ", but must be positive")));
-}
-
-absl::StatusOr<Evidence> EvidenceOf(AnalysisRequest& request) {
-  const Calendar* const calendar = request.time.calendar ? &*request.time.calendar : nullptr;
-  auto evidence =
-      request.log ? ReadLog(request.log->name, request.log->contents, {request.time, request.asset})
-                  : CheckEvidence(std::move(request.query.evidence), calendar);
-  if (!evidence.ok()) return Blame(Input::kEvidence, evidence.status());
-  return evidence;
-}
-
-// Builds a model in which the query's expressions can be evaluated.
-absl::StatusOr<BuiltModel> BuildFor(const Query& query, const ModelDefinition& definition,
-                                    ModelBuilder& builder, const WorkContext& context) {
-  WHENABOUTS_ASSIGN(BuiltModel model, builder.Build(definition, context));
-  const auto* source = std::get_if<ModelSource>(&definition);
-  // A vector of weights refers to the states as they are.
-  if (source == nullptr || !query.weights.empty()) return model;
-  std::vector<std::string_view> expressions = {query.property};
-  for (const Observation& observation : query.evidence)
-    expressions.emplace_back(observation.observed);
-  const auto tracking = TrackMentionedElements(*source, model.analyzer->model(), expressions);
-  return tracking ? builder.Build(*tracking, context) : model;
-}
-
-absl::Status StatusOf(const absl::Status& status) { return status; }
-
-template <typename Value>
-absl::Status StatusOf(const absl::StatusOr<Value>& result) {
-  return result.status();
+v1::GetServerStatusResponse StatusResponse(const ServiceStats& stats) {
+  v1::GetServerStatusResponse response;
+  response.set_version(WHENABOUTS_VERSION);
+  response.set_workers(stats.workers);
+  response.set_running_analyses(stats.running_analyses);
+  response.set_running_jobs(stats.running_jobs);
+  response.set_running_monitors(stats.running_monitors);
+  response.set_watchers(stats.watchers);
+  response.set_memory_bytes(static_cast<std::int64_t>(stats.memory_bytes));
+  response.set_memory_limit_bytes(static_cast<std::int64_t>(stats.memory_limit_bytes));
+  *response.mutable_cache() = ToProto(stats.matrix_cache);
+  response.set_store_available(stats.store_available);
+  return response;
 }
 
 }  // namespace
 
-Service::Service(const ServiceOptions& options)
-    : builder_(options.models), pool_(options.workers) {}
+struct Service::Parts {
+  Parts(ServiceOptions given, std::unique_ptr<store::Database> opened)
+      : options(WithDefaults(std::move(given))), database(std::move(opened)) {
+    AddModelMethods();
+    AddJobMethods();
+    AddMonitorMethods();
+    if (database == nullptr) return;
+    dispatcher.emplace(options, storage, analyst, mirror, workers);
+    database->Listen({.announced =
+                          [this](const std::string& name) {
+                            mirror.Notice(name);
+                            dispatcher->Notice(name);
+                          },
+                      .connected = [this](bool connected) { mirror.SetConnected(connected); }});
+  }
 
-Service::~Service() { ShutDown(); }
+  template <typename Request>
+  using Handler = std::function<ResponseStream(std::shared_ptr<const Request>, std::stop_token)>;
 
-template <typename Work, typename Callback>
-void Service::Submit(std::stop_token stop, Work work, Callback done) {
-  pool_.Submit(
-      [this, stop = std::move(stop), work = std::move(work), done = std::move(done)]() mutable {
-        using Result = decltype(work(WorkContext{}));
-        Result result = CatchExceptions([&]() -> Result {
-          std::stop_source either;
-          const auto forward = [&either] { either.request_stop(); };
-          const std::stop_callback on_cancel(stop, forward);
-          const std::stop_callback on_shutdown(shutdown_.get_token(), forward);
-          const WorkContext context{.stop = either.get_token(), .executor = &pool_};
-          WHENABOUTS_TRY(context.Check());
-          return work(context);
-        });
-        if (absl::IsCancelled(StatusOf(result)) && shutdown_.stop_requested())
-          result = ShuttingDown();
-        done(std::move(result));
-      });
+  template <typename Request>
+  void Add(Handler<Request> handler) {
+    handlers[MethodOf(*Request::descriptor()).index()] =
+        [handler = std::move(handler)](const MessagePtr& request, std::stop_token stop) {
+          return handler(std::static_pointer_cast<const Request>(request), std::move(stop));
+        };
+  }
+
+  template <typename Owner, typename Request, typename Response>
+  Handler<Request> Unary(Owner& owner,
+                         absl::StatusOr<Response> (Owner::*method)(const Request&,
+                                                                   const WorkContext&),
+                         Lane lane = Lane::kCall) {
+    return [this, &owner, method, lane](std::shared_ptr<const Request> request,
+                                        std::stop_token stop) {
+      return StartUnary(workers, lane, std::move(stop),
+                        [&owner, method, request = std::move(request)](
+                            const WorkContext& context) -> absl::StatusOr<MessagePtr> {
+                          WHENABOUTS_ASSIGN(Response response, (owner.*method)(*request, context));
+                          return std::make_shared<const Response>(std::move(response));
+                        });
+    };
+  }
+
+  void AddModelMethods() {
+    Add(Unary(catalog, &Catalog::Create, Lane::kAnalysis));
+    Add(Unary(catalog, &Catalog::Inspect, Lane::kAnalysis));
+    Add(Unary(catalog, &Catalog::Get));
+    Add(Unary(catalog, &Catalog::List));
+    Add(Unary(catalog, &Catalog::Delete));
+    Add<v1::AnalyzeRequest>([this](auto request, std::stop_token stop) {
+      return StartAnalysis(workers, analyst, std::move(request), std::move(stop));
+    });
+    Add<v1::GetServerStatusRequest>([this](const auto&, const std::stop_token&) {
+      return Answered(std::make_shared<const v1::GetServerStatusResponse>(StatusResponse(Stats())));
+    });
+  }
+
+  void AddJobMethods() {
+    Add(Unary(jobs, &Jobs::Submit));
+    Add(Unary(jobs, &Jobs::Get));
+    Add(Unary(jobs, &Jobs::List));
+    Add<v1::WatchJobRequest>([this](const auto& request, const std::stop_token& stop) {
+      return mirror.WatchJob(request->name(), stop);
+    });
+    Add<v1::CancelJobRequest>([this, cancel = Unary(jobs, &Jobs::Cancel)](
+                                  const auto& request, const std::stop_token& stop) {
+      return OnceSettled([=] { return cancel(request, stop); },
+                         [=, this] { return mirror.WatchJob(request->name(), stop); });
+    });
+  }
+
+  void AddMonitorMethods() {
+    Add(Unary(monitors, &Monitors::Create));
+    Add(Unary(monitors, &Monitors::List));
+    Add(Unary(monitors, &Monitors::Update));
+    Add(Unary(monitors, &Monitors::Delete));
+    Add(Unary(monitors, &Monitors::Append));
+    Add(Unary(monitors, &Monitors::Correct));
+    Add(Unary(monitors, &Monitors::Remove));
+    Add(Unary(monitors, &Monitors::History));
+    Add(Unary(importer, &MonitorImporter::Import));
+    Add<v1::WatchMonitorsRequest>([this](const auto& request, const std::stop_token& stop) {
+      return mirror.WatchMonitors(request->name(), stop);
+    });
+    Add<v1::GetMonitorRequest>([this, get = Unary(monitors, &Monitors::Get)](
+                                   const auto& request, const std::stop_token& stop) {
+      if (!request->wait()) return get(request, stop);
+      return OnceSettled([=] { return get(request, stop); },
+                         [=, this] { return mirror.WatchMonitors(request->name(), stop); });
+    });
+  }
+
+  ServiceStats Stats() const {
+    ServiceStats stats{.workers = options.workers,
+                       .busy_workers = workers.load().computing,
+                       .waiting_for_worker = workers.load().waiting,
+                       .running_analyses = workers.Running(Lane::kAnalysis),
+                       .running_calls = workers.Running(Lane::kCall),
+                       .watchers = mirror.watchers(),
+                       .memory_bytes = MemoryInUse(),
+                       .memory_limit_bytes = options.max_memory,
+                       .model_cache = builder.model_stats(),
+                       .matrix_cache = builder.matrix_stats(),
+                       .store_available = mirror.is_current(),
+                       .draining = draining};
+    if (dispatcher) dispatcher->AddStats(stats);
+    return stats;
+  }
+
+  const ServiceOptions options;
+  const std::unique_ptr<store::Database> database;
+  Storage storage{database.get()};
+  ModelBuilder builder{options};
+  Catalog catalog{options, storage, builder};
+  Analyst analyst{options, catalog, builder};
+  Jobs jobs{options, storage};
+  MonitorEditor editor{options, storage, catalog};
+  Monitors monitors{options, storage, editor};
+  MonitorImporter importer{editor};
+  Mirror mirror{options, storage};
+  Workers workers{options};
+  std::optional<Dispatcher> dispatcher;
+  std::vector<std::function<ResponseStream(const MessagePtr&, std::stop_token)>> handlers{
+      static_cast<std::size_t>(ApiService().method_count())};
+  std::mutex drain_mutex;
+  std::atomic<bool> draining = false;
+};
+
+Service::Service(ServiceOptions options, std::unique_ptr<store::Database> store)
+    : parts_(std::make_unique<Parts>(std::move(options), std::move(store))) {}
+
+Service::~Service() { Drain(absl::ZeroDuration()); }
+
+ResponseStream Service::Call(const google::protobuf::MethodDescriptor& method, MessagePtr request,
+                             std::stop_token stop) {
+  auto stream = CatchExceptions([&]() -> absl::StatusOr<ResponseStream> {
+    if (parts_->draining) return ShuttingDown();
+    if (MemoryInUse() > parts_->options.max_memory &&
+        request->ByteSizeLong() > kSmallRequestBytes) {
+      return Busy("the server's memory is full");
+    }
+    return parts_->handlers[method.index()](request, std::move(stop));
+  });
+  return stream.ok() ? *std::move(stream) : Answered(stream.status());
 }
 
-void Service::BuildModel(ModelDefinition definition, std::stop_token stop, Done<BuiltModel> done) {
-  auto build = [this, definition = std::move(definition)](const WorkContext& context) {
-    return builder_.Build(definition, context);
-  };
-  Submit(std::move(stop), std::move(build), std::move(done));
+void Service::Drain(absl::Duration grace) {
+  const std::lock_guard lock(parts_->drain_mutex);
+  if (parts_->draining.exchange(true)) return;
+  if (parts_->dispatcher) parts_->dispatcher->StopClaiming();
+  parts_->workers.Drain(grace);
+  if (parts_->database != nullptr) parts_->database->Listen({});
+  if (parts_->dispatcher) parts_->dispatcher->Stop();
+  parts_->mirror.Close();
 }
 
-void Service::CreateModel(std::string id, ModelDefinition definition, std::string request_id,
-                          std::stop_token stop, Done<CatalogEntry> done) {
-  if (absl::Status status = catalog_.CheckAvailable(id, request_id); !status.ok()) {
-    done(std::move(status));
-    return;
-  }
-  auto create = [this, id = std::move(id), definition = std::move(definition),
-                 request_id = std::move(request_id)](
-                    const WorkContext& context) -> absl::StatusOr<CatalogEntry> {
-    WHENABOUTS_ASSIGN(BuiltModel model, builder_.Build(definition, context));
-    return catalog_.Add(id, std::move(model), request_id);
-  };
-  Submit(std::move(stop), std::move(create), std::move(done));
-}
+ServiceStats Service::stats() const { return parts_->Stats(); }
 
-std::shared_ptr<ReportChannel> Service::Analyze(AnalysisRequest request, std::stop_token stop) {
-  const Clock::time_point received = Clock::now();
-  auto channel = std::make_shared<ReportChannel>();
-  // These mistakes are told at once, not after a wait in the queue.
-  absl::StatusOr<CatalogEntry> entry = CatalogEntry{};
-  if (const auto* id = std::get_if<std::string>(&request.model)) entry = catalog_.Find(*id);
-  absl::Status status = CheckTimeLimit(request.time_limit_seconds);
-  status.Update(entry.status());
-  if (!status.ok()) {
-    channel->Close(std::move(status));
-    return channel;
+std::vector<MonitorState> Service::monitors() const {
+  std::vector<MonitorState> states;
+  for (auto& [current, standing] : parts_->mirror.monitors().Entries()) {
+    states.push_back({std::move(current), std::move(standing)});
   }
-
-  auto analyze = [this, request = std::move(request), model = std::move(entry->model), received,
-                  channel](const WorkContext& context) mutable {
-    return RunAnalysis(request, std::move(model), received, context, *channel);
-  };
-  Submit(std::move(stop), std::move(analyze),
-         [channel](absl::Status end) { channel->Close(std::move(end)); });
-  return channel;
-}
-
-absl::Status Service::RunAnalysis(AnalysisRequest& request, BuiltModel model,
-                                  Clock::time_point received, WorkContext context,
-                                  ReportChannel& channel) {
-  // Before the model, so that a mistake in the log does not wait for a long build.
-  WHENABOUTS_ASSIGN(request.query.evidence, EvidenceOf(request));
-  const auto evidence = std::make_shared<const Evidence>(request.query.evidence);
-  if (const auto* definition = std::get_if<ModelDefinition>(&request.model)) {
-    WHENABOUTS_ASSIGN(model, BuildFor(request.query, *definition, builder_, context));
-  }
-  if (request.time_limit_seconds < kEndlessSeconds) {
-    context.deadline =
-        Clock::now() + std::chrono::ceil<Clock::duration>(Seconds(request.time_limit_seconds));
-  }
-
-  std::shared_ptr<const Report> last;
-  const auto publish = [&](const Update& update) {
-    const double elapsed = Seconds(Clock::now() - received).count();
-    last = std::make_shared<const Report>(Report{update, elapsed, evidence});
-    channel.Publish(last);
-  };
-  const absl::Status status =
-      CatchExceptions([&] { return model.analyzer->Analyze(request.query, context, publish); });
-  if (!status.ok() && last != nullptr && last->update.stop_reason == StopReason::kRunning) {
-    Update closing = last->update;
-    closing.stop_reason =
-        absl::IsResourceExhausted(status) ? StopReason::kResourceLimit : StopReason::kCancelled;
-    publish(closing);
-  }
-  return Blame(Input::kQuestion, status);
+  return states;
 }
 
 }  // namespace whenabouts

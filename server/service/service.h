@@ -1,79 +1,77 @@
 #pragma once
 
-#include <chrono>
 #include <cstddef>
-#include <functional>
+#include <cstdint>
 #include <memory>
-#include <optional>
-#include <stop_token>
-#include <string>
-#include <variant>
+#include <vector>
 
-#include "absl/status/statusor.h"
-#include "core/analysis/query.h"
-#include "core/base/thread_pool.h"
-#include "core/evidence/calendar.h"
-#include "server/service/catalog.h"
-#include "server/service/model_builder.h"
-#include "server/service/report_channel.h"
+#include "absl/time/time.h"
+#include "core/base/cache.h"
+#include "server/api/endpoint.h"
+#include "server/service/options.h"
+#include "server/store/database.h"
 
 namespace whenabouts {
 
-struct ServiceOptions {
-  std::size_t workers = 0;  // Zero means one for each core.
-  ModelBuilderOptions models;
+namespace v1 {
+class Monitor;
+}  // namespace v1
+
+// Of this server, unless a comment says otherwise. A plain value.
+struct ServiceStats {
+  std::size_t workers = 0;
+  std::size_t busy_workers = 0;
+  std::size_t waiting_for_worker = 0;
+  std::size_t running_analyses = 0;
+  std::size_t running_calls = 0;
+  std::size_t running_jobs = 0;
+  std::size_t running_monitors = 0;
+  std::size_t watchers = 0;
+  std::size_t unfinished_jobs = 0;  // In the whole store, up to a second ago.
+  std::uint64_t ended_jobs = 0;
+  std::uint64_t answered_revisions = 0;
+  std::uint64_t takeovers = 0;  // Of work whose server had died, or lost its lease.
+  std::size_t memory_bytes = 0;
+  std::size_t memory_limit_bytes = 0;
+  CacheStats model_cache;
+  CacheStats matrix_cache;
+  bool store_available = false;
+  bool draining = false;
 };
 
-// A plain value.
-struct AnalysisRequest {
-  std::variant<std::string, ModelDefinition> model;  // An id in the catalog, or a definition.
-  Query query;
-  std::optional<SourceFile> log;     // Read in place of the query's evidence.
-  std::optional<std::string> asset;  // Whose rows of the log to read.
-  TimeOptions time;                  // For the log and for messages.
-  // Counts from when the model is built, so that it always ends in bounds. May be infinite.
-  double time_limit_seconds = 60;
+// Both are in brief, and never null.
+struct MonitorState {
+  std::shared_ptr<const v1::Monitor> current;
+  // The last state whose update was final or had a settled verdict, or else `current`. Alerts go by
+  // this, so that the wide first bounds of a new revision do not interrupt them.
+  std::shared_ptr<const v1::Monitor> standing;
 };
 
-// The catalog and the jobs, free of any transport. Thread-safe.
-//
-// Calls that take a stop token return at once and do their work on the pool. Each calls `done`
-// exactly once, perhaps before it returns; `done` must neither block nor throw.
-class Service {
+// All of service.proto, free of any transport. Thread-safe.
+class Service final : public Endpoint {
  public:
-  template <typename Result>
-  using Done = std::function<void(absl::StatusOr<Result>)>;
+  // Resumes the store's unfinished work. Without a store, only Analyze, InspectModel and
+  // GetServerStatus succeed, and only with a model's definition.
+  explicit Service(ServiceOptions options = {}, std::unique_ptr<store::Database> store = nullptr);
+  // Drains without grace. All streams must have been dropped.
+  ~Service() override;
 
-  explicit Service(const ServiceOptions& options = {});
-  // Shuts down, and waits for the jobs to end.
-  ~Service();
+  ResponseStream Call(const google::protobuf::MethodDescriptor& method, MessagePtr request,
+                      std::stop_token stop) override;
 
-  Catalog& catalog() { return catalog_; }
-  std::size_t workers() const { return pool_.Concurrency(); }
+  // Refuses new calls, and gives running work up to `grace` to end. Then analyses end with the
+  // bounds so far, jobs and monitors go back to the store with theirs, and watches get their last
+  // updates and SHUTTING_DOWN. On return every call has its end ready to be read.
+  void Drain(absl::Duration grace);
 
-  void BuildModel(ModelDefinition definition, std::stop_token stop, Done<BuiltModel> done);
-  void CreateModel(std::string id, ModelDefinition definition, std::string request_id,
-                   std::stop_token stop, Done<CatalogEntry> done);
-
-  // Errors arrive through the channel. If there were reports, the last one has a stop reason. The
-  // job does not notice that the channel is dropped; only `stop` ends it early.
-  std::shared_ptr<ReportChannel> Analyze(AnalysisRequest request, std::stop_token stop);
-
-  // Stops every job, now and from now on: with a last report if it has bounds, else as UNAVAILABLE.
-  void ShutDown() { shutdown_.request_stop(); }
+  // These two do not wait for the store.
+  ServiceStats stats() const;
+  // All in the store, as far as this server has heard, by name.
+  std::vector<MonitorState> monitors() const;
 
  private:
-  using Clock = std::chrono::steady_clock;
-
-  template <typename Work, typename Callback>
-  void Submit(std::stop_token stop, Work work, Callback done);
-  absl::Status RunAnalysis(AnalysisRequest& request, BuiltModel model, Clock::time_point received,
-                           WorkContext context, ReportChannel& channel);
-
-  std::stop_source shutdown_;
-  Catalog catalog_;
-  ModelBuilder builder_;
-  ThreadPool pool_;  // Last, so that its jobs end before what they use.
+  struct Parts;
+  const std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace whenabouts

@@ -1,4 +1,4 @@
-#include "server/api/to_proto.h"
+#include "server/service/to_proto.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,8 +6,6 @@
 #include <limits>
 
 #include "absl/strings/str_cat.h"
-#include "google/protobuf/util/time_util.h"
-#include "server/api/names.h"
 #include "server/api/wire_text.h"
 
 namespace whenabouts {
@@ -87,15 +85,14 @@ void CopySides(const Value& value, const ReportStyle& style, Message& message) {
 
 }  // namespace
 
-ReportStyle ReportStyle::Of(const AnalysisRequest& request) {
-  return {.calendar = request.time.calendar,
-          .at = request.query.at,
-          .logarithms = request.query.quantity == Quantity::kLikelihood,
-          .verdict = request.query.threshold.has_value()};
+ReportStyle ReportStyle::Of(const Inquiry& inquiry) {
+  return {.calendar = inquiry.time.calendar,
+          .at = inquiry.query.at,
+          .logarithms = inquiry.query.quantity == Quantity::kLikelihood,
+          .verdict = inquiry.query.threshold.has_value()};
 }
 
-v1::Model ToProto(const BuiltModel& built) {
-  const Model& model = built.analyzer->model();
+v1::Model ToProto(const Model& model) {
   v1::Model result;
   result.set_states(Count(model.chain().states()));
   result.set_transitions(Count(model.transitions()));
@@ -103,21 +100,16 @@ v1::Model ToProto(const BuiltModel& built) {
   for (const std::string& name : model.VariableNames()) result.add_variables(WireText(name));
   for (const std::string& name : model.RewardNames()) result.add_rewards(WireText(name));
   result.set_size_bytes(static_cast<std::int64_t>(model.Bytes()));
-  const CacheStats stats = built.analyzer->cache_stats();
-  v1::CacheUsage& cache = *result.mutable_cache();
+  return result;
+}
+
+v1::CacheUsage ToProto(const CacheStats& stats) {
+  v1::CacheUsage cache;
   cache.set_hits(static_cast<std::int64_t>(stats.hits));
   cache.set_misses(static_cast<std::int64_t>(stats.misses));
   cache.set_evictions(static_cast<std::int64_t>(stats.evictions));
   cache.set_size_bytes(static_cast<std::int64_t>(stats.bytes));
-  return result;
-}
-
-v1::Model ToProto(const CatalogEntry& entry) {
-  v1::Model result = ToProto(entry.model);
-  result.set_name(ModelName(entry.id));
-  *result.mutable_create_time() = google::protobuf::util::TimeUtil::MillisecondsToTimestamp(
-      absl::ToUnixMillis(entry.create_time));
-  return result;
+  return cache;
 }
 
 v1::Update ToProto(const Report& report, const ReportStyle& style) {
@@ -141,16 +133,16 @@ v1::Update ToProto(const Report& report, const ReportStyle& style) {
   return result;
 }
 
-v1::Observation ToProto(const Observation& observation, const ReportStyle& style) {
+v1::Observation ToProto(const Observation& observation, const std::optional<Calendar>& calendar) {
   v1::Observation result;
   for (const auto& [from, to] : observation.window) {
     v1::Interval& interval = *result.add_window();
     interval.set_earliest(from);
     interval.set_latest(to);
-    if (!style.calendar) continue;
+    if (!calendar) continue;
     std::string& text = *result.mutable_window_text();
-    absl::StrAppend(&text, text.empty() ? "" : " | ", style.calendar->Format(from));
-    if (to > from) absl::StrAppend(&text, "..", style.calendar->Format(to));
+    absl::StrAppend(&text, text.empty() ? "" : " | ", calendar->Format(from));
+    if (to > from) absl::StrAppend(&text, "..", calendar->Format(to));
   }
   result.set_observed(WireText(observation.observed));
   result.set_place(WireText(observation.place));

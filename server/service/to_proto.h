@@ -2,15 +2,23 @@
 
 #include <optional>
 
-#include "server/service/service.h"
-#include "whenabouts/v1/service.pb.h"
+#include "core/analysis/update.h"
+#include "core/base/cache.h"
+#include "core/model/model.h"
+#include "server/service/from_proto.h"
+#include "whenabouts/v1/update.pb.h"
 
-// Turns the service's values into messages. Thread-safe.
+// Turns the core's values into messages. Thread-safe, and the types are plain values.
 namespace whenabouts {
 
-// The parts of a request that decide which fields its updates have. A plain value.
+struct Report {
+  Update update;
+  double elapsed_seconds = 0;
+};
+
+// The parts of a question that decide which fields its updates have.
 struct ReportStyle {
-  static ReportStyle Of(const AnalysisRequest& request);
+  static ReportStyle Of(const Inquiry& inquiry);
 
   std::optional<Calendar> calendar;
   std::optional<double> at;
@@ -18,9 +26,9 @@ struct ReportStyle {
   bool verdict = false;
 };
 
-v1::Model ToProto(const BuiltModel& built);
-v1::Model ToProto(const CatalogEntry& entry);
+v1::Model ToProto(const Model& model);
+v1::CacheUsage ToProto(const CacheStats& stats);
 v1::Update ToProto(const Report& report, const ReportStyle& style);
-v1::Observation ToProto(const Observation& observation, const ReportStyle& style);
+v1::Observation ToProto(const Observation& observation, const std::optional<Calendar>& calendar);
 
 }  // namespace whenabouts

@@ -1,5 +1,5 @@
 #include "gmock/gmock.h"
-#include "server/service/errors.h"
+#include "server/api/errors.h"
 #include "tests/e2e/served.h"
 
 namespace whenabouts::e2e {

@@ -12,17 +12,18 @@ using testing::HasSubstr;
 class Daemon : public Served {};
 
 TEST_F(Daemon, RefusesAPortThatIsInUse) {
-  Process second({WHENABOUTS_DAEMON, "--listen", address_});
+  Process second({WHENABOUTS_DAEMON, "--store", ":memory:", "--listen", address_});
   EXPECT_EQ(second.Wait(), 1);
   EXPECT_THAT(second.Errors(), HasSubstr("cannot listen on '" + address_ + "'"));
   EXPECT_EQ(second.output(), "");
 }
 
 TEST(DaemonFlags, MalformedOnesAreRefused) {
-  Process without_port({WHENABOUTS_DAEMON, "--listen", "127.0.0.1:port"});
+  Process without_port({WHENABOUTS_DAEMON, "--store", ":memory:", "--listen", "127.0.0.1:port"});
   EXPECT_EQ(without_port.Wait(), 1);
   EXPECT_THAT(without_port.Errors(), HasSubstr("HOST:PORT"));
-  Process negative({WHENABOUTS_DAEMON, "--listen", "127.0.0.1:0", "--workers", "-1"});
+  Process negative(
+      {WHENABOUTS_DAEMON, "--store", ":memory:", "--listen", "127.0.0.1:0", "--workers", "-1"});
   EXPECT_EQ(negative.Wait(), 2);
   EXPECT_THAT(negative.Errors(), HasSubstr("--workers"));
 }

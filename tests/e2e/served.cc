@@ -8,8 +8,8 @@ namespace whenabouts::e2e {
 namespace {
 
 std::vector<std::string> DaemonCommand(std::vector<std::string> flags) {
-  flags.insert(flags.begin(), {WHENABOUTS_DAEMON, "--listen", "127.0.0.1:0", "--workers", "1",
-                               "--log-level", "debug"});
+  flags.insert(flags.begin(), {WHENABOUTS_DAEMON, "--store", ":memory:", "--listen", "127.0.0.1:0",
+                               "--workers", "1", "--log-level", "debug"});
   return flags;
 }
 

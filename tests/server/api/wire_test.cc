@@ -9,7 +9,7 @@
 #include "server/api/error_details.h"
 #include "server/api/json.h"
 #include "server/api/wire_text.h"
-#include "server/service/errors.h"
+#include "server/api/errors.h"
 #include "whenabouts/v1/update.pb.h"
 
 namespace whenabouts {

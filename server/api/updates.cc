@@ -1,0 +1,107 @@
+#include "server/api/updates.h"
+
+#include <algorithm>
+
+#include "google/protobuf/util/time_util.h"
+#include "server/api/errors.h"
+#include "server/api/wire_text.h"
+
+namespace whenabouts {
+namespace {
+
+constexpr std::size_t kMaxFailureBytes = 2000;
+
+void CopyBounds(const v1::Side& from, v1::Side& to) {
+  to.set_lower(from.lower());
+  to.set_upper(from.upper());
+  if (from.has_log_lower()) to.set_log_lower(from.log_lower());
+  if (from.has_log_upper()) to.set_log_upper(from.log_upper());
+}
+
+void TightenSide(v1::Side& side, v1::Side earlier, bool is_max) {
+  // Only the logarithms tell apart likelihoods that underflow.
+  const bool attained_more = is_max ? std::pair(earlier.lower(), earlier.log_lower()) >
+                                          std::pair(side.lower(), side.log_lower())
+                                    : std::pair(earlier.upper(), earlier.log_upper()) <
+                                          std::pair(side.upper(), side.log_upper());
+  // The witness goes with the bound that it attains.
+  if (attained_more) side.Swap(&earlier);
+  side.set_lower(std::max(side.lower(), earlier.lower()));
+  side.set_upper(std::min(side.upper(), earlier.upper()));
+  if (attained_more && !earlier.influence().empty())
+    *side.mutable_influence() = earlier.influence();
+  if (!side.has_log_lower() || !earlier.has_log_lower()) return;
+  side.set_log_lower(std::max(side.log_lower(), earlier.log_lower()));
+  side.set_log_upper(std::min(side.log_upper(), earlier.log_upper()));
+}
+
+template <typename Sides>
+void TightenSides(Sides& sides, const Sides& earlier) {
+  if (sides.has_max() && earlier.has_max()) TightenSide(*sides.mutable_max(), earlier.max(), true);
+  if (sides.has_min() && earlier.has_min()) TightenSide(*sides.mutable_min(), earlier.min(), false);
+}
+
+}  // namespace
+
+bool IsAnswered(const v1::Monitor& monitor) {
+  return monitor.has_failure() ||
+         (monitor.update_revision() == monitor.revision() && IsFinal(monitor.update()) &&
+          monitor.update().stop_reason() != v1::STOP_REASON_SUSPENDED);
+}
+
+bool HasEnded(const v1::Job& job) {
+  return job.state() != v1::JOB_STATE_QUEUED && job.state() != v1::JOB_STATE_RUNNING;
+}
+
+v1::Update Brief(const v1::Update& update) {
+  v1::Update brief;
+  if (update.has_max()) CopyBounds(update.max(), *brief.mutable_max());
+  if (update.has_min()) CopyBounds(update.min(), *brief.mutable_min());
+  brief.set_elapsed_seconds(update.elapsed_seconds());
+  brief.set_stop_reason(update.stop_reason());
+  brief.set_verdict(update.verdict());
+  brief.set_iteration(update.iteration());
+  brief.set_progress(update.progress());
+  if (update.has_at()) brief.set_at(update.at());
+  brief.set_at_date(update.at_date());
+  return brief;
+}
+
+void Tighten(v1::Update& update, const v1::Update& earlier) {
+  TightenSides(update, earlier);
+  for (int point = 0; point < std::min(update.outlook_size(), earlier.outlook_size()); ++point) {
+    TightenSides(*update.mutable_outlook(point), earlier.outlook(point));
+  }
+  if (update.verdict() == v1::VERDICT_UNSETTLED && earlier.verdict() != v1::VERDICT_UNSPECIFIED) {
+    update.set_verdict(earlier.verdict());
+  }
+  update.set_progress(std::max(update.progress(), earlier.progress()));
+}
+
+v1::Failure FailureOf(const absl::Status& status) {
+  v1::Failure failure;
+  failure.set_code(absl::StatusCodeToString(status.code()));
+  failure.set_reason(ReasonOf(status));
+  failure.set_message(WireText(std::string(status.message()), kMaxFailureBytes));
+  return failure;
+}
+
+absl::Status StatusOf(const v1::Failure& failure) {
+  absl::StatusCode code = absl::StatusCode::kUnknown;
+  for (int number = 1; number <= static_cast<int>(absl::StatusCode::kUnauthenticated); ++number) {
+    const auto candidate = static_cast<absl::StatusCode>(number);
+    if (absl::StatusCodeToString(candidate) == failure.code()) code = candidate;
+  }
+  const absl::Status status(code, failure.message());
+  return failure.reason().empty() ? status : WithReason(failure.reason(), status);
+}
+
+google::protobuf::Timestamp ToTimestamp(absl::Time time) {
+  return google::protobuf::util::TimeUtil::MicrosecondsToTimestamp(absl::ToUnixMicros(time));
+}
+
+absl::Time FromTimestamp(const google::protobuf::Timestamp& timestamp) {
+  return absl::FromUnixSeconds(timestamp.seconds()) + absl::Nanoseconds(timestamp.nanos());
+}
+
+}  // namespace whenabouts

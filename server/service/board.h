@@ -1,0 +1,82 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <stop_token>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "server/service/board_rules.h"
+
+namespace whenabouts {
+
+// The newest states of monitors or of jobs, and who watches them. It keeps the promise of their
+// streams, whatever order and gaps the states come with. A watcher holds a position rather than a
+// queue, so a slow one costs no more than a quick one. Thread-safe.
+//
+// Resource is v1::Monitor, of which it keeps all, or v1::Job, of which it keeps the watched ones.
+template <typename Resource>
+class Board {
+ public:
+  using State = std::shared_ptr<const Resource>;
+
+  // Neither part may outlive the board.
+  struct Watch {
+    ResponseStream stream;
+    // The stream is silent until this is called: with OK once the board is up to date.
+    std::function<void(absl::Status)> begin;
+  };
+
+  // An empty name stands for all.
+  Watch Add(const std::string& name, const std::stop_token& stop);
+
+  // What the store holds. States of one name must come in the order in which they were read.
+  void Put(Resource resource);
+  void Remove(const std::string& name);
+  // Bounds that the store may not have yet. False if the board does not show `basis`.
+  bool Show(const Resource& basis, const v1::Update& update);
+
+  // Watchers of all hear of changes only here, so that many go into one message.
+  void Broadcast();
+  // Ends every watch, now and from now on, after its last updates.
+  void Close();
+
+  std::size_t watchers() const { return watcher_count_; }
+  std::vector<std::string> Names() const;
+  // By name: the newest state, and the last that stood.
+  std::vector<std::pair<State, State>> Entries() const;
+
+ private:
+  struct Entry {
+    State state;
+    State standing;
+    std::uint64_t first_change = 0;
+    std::uint64_t last_change = 0;
+    std::size_t bytes = 0;
+  };
+  struct Watcher;
+  struct Handle;
+  struct Delivery;
+  using Deliveries = std::vector<Delivery>;
+
+  void Replace(Resource next, Deliveries& deliveries);
+  void Erase(const std::string& name, Deliveries& deliveries);
+  void Poll(Watcher& watcher, Deliveries& deliveries);
+  board::Changes<Resource> TakeChanges(Watcher& watcher);
+  void Change(const std::function<void(Deliveries&)>& change);
+
+  mutable std::mutex mutex_;
+  std::map<std::string, Entry> entries_;
+  std::map<std::uint64_t, const Entry*> by_last_change_;
+  std::uint64_t changes_ = 0;
+  std::multimap<std::string, Watcher*> watchers_;  // Their streams own them.
+  std::atomic<std::size_t> watcher_count_ = 0;
+  bool closed_ = false;
+};
+
+}  // namespace whenabouts

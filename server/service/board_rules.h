@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/api/endpoint.h"
+#include "whenabouts/v1/job.pb.h"
+#include "whenabouts/v1/monitor.pb.h"
+
+// What a Board needs to know of monitors and of jobs. Thread-safe.
+namespace whenabouts::board {
+
+// What one message tells a watcher. A plain value.
+template <typename Resource>
+struct Changes {
+  std::vector<std::shared_ptr<const Resource>> states;
+  std::vector<std::string> deleted;
+  bool caught_up = false;
+
+  bool operator==(const Changes&) const = default;
+};
+
+// Whether `next` is a later state of what `shown` is, rather than of something in its place.
+bool Follows(const v1::Monitor& shown, const v1::Monitor& next);
+inline bool Follows(const v1::Job& /*shown*/, const v1::Job& /*next*/) { return true; }
+
+// Gives `next` the update to show after `shown`'s: never wider for the same question, never of an
+// earlier revision, and final if no other will follow.
+void CarryOver(const v1::Monitor& shown, v1::Monitor& next);
+void CarryOver(const v1::Job& shown, v1::Job& next);
+
+// `shown` with an update that was computed for `basis`. Nothing, if that is not what it shows.
+std::optional<v1::Monitor> WithUpdate(const v1::Monitor& shown, const v1::Monitor& basis,
+                                      const v1::Update& update);
+std::optional<v1::Job> WithUpdate(const v1::Job& shown, const v1::Job& basis,
+                                  const v1::Update& update);
+
+// Whether the update of `next` is a later one for the same question as that of `seen`.
+inline bool Refines(const v1::Monitor& seen, const v1::Monitor& next) {
+  return seen.update_revision() == next.update_revision();
+}
+inline bool Refines(const v1::Job& /*seen*/, const v1::Job& /*next*/) { return true; }
+
+// Whether its update is one to raise alerts by.
+bool Stands(const v1::Update& update);
+
+MessagePtr ResponseOf(const Changes<v1::Monitor>& changes);
+MessagePtr ResponseOf(const Changes<v1::Job>& changes);
+
+}  // namespace whenabouts::board

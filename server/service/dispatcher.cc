@@ -1,0 +1,151 @@
+#include "server/service/dispatcher.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "server/store/jobs.h"
+#include "server/store/monitor_writes.h"
+
+namespace whenabouts {
+namespace {
+
+using std::chrono::milliseconds;
+using store::Transaction;
+
+constexpr milliseconds kTickPause{50};
+constexpr milliseconds kShowPeriod{100};
+// For work that becomes due by the clock, which nobody announces.
+constexpr milliseconds kPollPeriod{250};
+constexpr milliseconds kCountPeriod{1000};
+constexpr milliseconds kClearingPeriod{60'000};
+
+// A server claims only what it can begin at once, and leaves the rest to others. Work that has
+// turned out long does not count for that, so short work passes it, up to a limit.
+constexpr std::size_t kYoungPerWorker = 2;
+constexpr milliseconds kYouth{200};
+constexpr std::size_t kRunningPerWorker = 8;
+
+bool IsTime(std::chrono::steady_clock::time_point& next, milliseconds period) {
+  const auto now = std::chrono::steady_clock::now();
+  if (now < next) return false;
+  next = now + period;
+  return true;
+}
+
+}  // namespace
+
+Dispatcher::Dispatcher(const ServiceOptions& options, const Storage& storage,
+                       const Analyst& analyst, Mirror& mirror, Workers& workers)
+    : options_(options), storage_(storage), analyst_(analyst), mirror_(mirror), workers_(workers) {
+  store_ticker_.Start(kTickPause, [this] { Tick(); });
+  show_ticker_.Start(kShowPeriod, [this] {
+    for (const auto& refinement : Running()) refinement->Show();
+    mirror_.monitors().Broadcast();
+  });
+}
+
+void Dispatcher::Notice(const std::string& name) {
+  Queue& queue = name.starts_with(kJobPrefix) ? jobs_ : monitors_;
+  queue.may_have_work = true;
+  const std::lock_guard lock(mutex_);
+  for (const auto& refinement : queue.running) {
+    if (refinement->lease().name == name) refinement->Doubt();
+  }
+  store_ticker_.Wake();
+}
+
+void Dispatcher::StopClaiming() {
+  const std::lock_guard lock(claim_mutex_);
+  claiming_ = false;
+}
+
+void Dispatcher::Stop() {
+  store_ticker_.Stop();
+  show_ticker_.Stop();
+}
+
+void Dispatcher::AddStats(ServiceStats& stats) const {
+  const std::lock_guard lock(mutex_);
+  stats.running_jobs = jobs_.running.size();
+  stats.running_monitors = monitors_.running.size();
+  stats.unfinished_jobs = unfinished_jobs_;
+  stats.ended_jobs = jobs_.ended;
+  stats.answered_revisions = monitors_.ended;
+  stats.takeovers = takeovers_;
+}
+
+// The mirror reports a store that is away. Whatever fails here is tried again.
+void Dispatcher::Tick() {
+  if (!leases_revoked_) {
+    // A sole server need not wait for the leases of its own past life to run out.
+    leases_revoked_ = storage_.is_shared() || storage_.Write({}, &store::RevokeAllLeases).ok();
+    if (!leases_revoked_) return;
+  }
+  for (const auto& refinement : Running()) refinement->Tend();
+  if (IsTime(next_poll_, kPollPeriod)) jobs_.may_have_work = monitors_.may_have_work = true;
+  Claim(monitors_);
+  Claim(jobs_);
+  if (IsTime(next_count_, kCountPeriod)) {
+    unfinished_jobs_ =
+        storage_.Read({}, &store::CountUnfinishedJobs).value_or(unfinished_jobs_.load());
+  }
+  if (!IsTime(next_clearing_, kClearingPeriod)) return;
+  storage_
+      .Transact(store::Access::kWriteUnsynced, {},
+                [](Transaction& t) {
+                  WHENABOUTS_TRY(store::DeleteExpiredJobs(t));
+                  return store::DeleteExpiredReceipts(t);
+                })
+      .IgnoreError();
+}
+
+void Dispatcher::Claim(Queue& queue) {
+  const std::lock_guard lock(claim_mutex_);
+  const std::size_t room = RoomIn(queue);
+  if (!claiming_ || room == 0 || !queue.may_have_work.exchange(false)) return;
+  auto leases = storage_.Transact(store::Access::kWriteUnsynced, {}, [&](Transaction& t) {
+    return store::Claim(t, queue.kind, room, options_.lease_term);
+  });
+  if (!leases.ok()) return;
+  if (leases->size() == room) queue.may_have_work = true;
+  for (store::Lease& lease : *leases) Start(queue, std::move(lease));
+}
+
+std::size_t Dispatcher::RoomIn(const Queue& queue) const {
+  const std::lock_guard lock(mutex_);
+  const std::size_t young = std::ranges::count_if(
+      queue.running,
+      [now = Clock::now()](const auto& each) { return now - each->start() < kYouth; });
+  return std::min(kYoungPerWorker * options_.workers - young,
+                  kRunningPerWorker * options_.workers - queue.running.size());
+}
+
+void Dispatcher::Start(Queue& queue, store::Lease lease) {
+  if (lease.attempts > 1) ++takeovers_;
+  const auto refinement =
+      std::make_shared<Refinement>(std::move(lease), options_, storage_, analyst_, mirror_);
+  {
+    const std::lock_guard lock(mutex_);
+    queue.running.push_back(refinement);
+  }
+  workers_.Start(
+      Lane::kClaimed, refinement->stop(),
+      [this, &queue, refinement](const WorkContext& context) {
+        if (refinement->Run(context, workers_.shutdown())) ++queue.ended;
+        return absl::OkStatus();
+      },
+      [this, &queue, refinement](const absl::Status&) {
+        const std::lock_guard lock(mutex_);
+        std::erase(queue.running, refinement);
+        if (queue.may_have_work) store_ticker_.Wake();
+      });
+}
+
+std::vector<std::shared_ptr<Refinement>> Dispatcher::Running() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::shared_ptr<Refinement>> all = jobs_.running;
+  all.insert(all.end(), monitors_.running.begin(), monitors_.running.end());
+  return all;
+}
+
+}  // namespace whenabouts

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <atomic>
+#include <mutex>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "server/service/board.h"
+#include "server/service/options.h"
+#include "server/service/storage.h"
+#include "server/service/ticker.h"
+
+namespace whenabouts {
+
+// Keeps this server's boards up with the store, whichever server changes it. One thread reads what
+// is announced, so states reach the boards in order, and after a gap it reads everything again.
+// Thread-safe. What it is given must outlive it.
+class Mirror {
+ public:
+  Mirror(const ServiceOptions& options, const Storage& storage);
+
+  // For the store's listener.
+  void Notice(const std::string& name);
+  void SetConnected(bool connected);
+
+  // A watch begins with a state that is no older than the call.
+  ResponseStream WatchMonitors(const std::string& name, const std::stop_token& stop);
+  ResponseStream WatchJob(const std::string& name, const std::stop_token& stop);
+
+  // Reads what has changed a last time, and ends every watch.
+  void Close();
+
+  Board<v1::Monitor>& monitors() { return monitors_; }
+  Board<v1::Job>& jobs() { return jobs_; }
+  std::size_t watchers() const { return monitors_.watchers() + jobs_.watchers(); }
+  // Whether the store answers, and the boards have caught up with it.
+  bool is_current() const { return current_; }
+
+ private:
+  struct Backlog {
+    bool everything = true;
+    std::set<std::string> names;
+    std::vector<std::function<void(absl::Status)>> beginning;  // Watches.
+  };
+
+  template <typename Resource>
+  ResponseStream Watch(Board<Resource>& board, const std::string& name,
+                       const std::stop_token& stop);
+  void CatchUp();
+  absl::Status ReadAll(std::set<std::string>& names);
+  absl::Status Read(std::set<std::string>& names);
+
+  const ServiceOptions& options_;
+  const Storage& storage_;
+  Board<v1::Monitor> monitors_;
+  Board<v1::Job> jobs_;
+  std::mutex mutex_;
+  Backlog backlog_;
+  bool connected_ = true;
+  std::atomic<bool> current_ = false;
+  bool reported_away_ = false;  // For the ticker alone.
+  Ticker ticker_;               // Last, so that it ends first.
+};
+
+}  // namespace whenabouts
