@@ -2,6 +2,7 @@ add_subdirectory(api)
 add_subdirectory(store)
 add_subdirectory(service)
 add_subdirectory(rpc)
+add_subdirectory(web)
 
 whenabouts_program(whenaboutsd
   SOURCES main.cc

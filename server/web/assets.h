@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+namespace whenabouts {
+
+// One file of the dashboard. The views point to static storage.
+struct WebAsset {
+  std::string_view path;  // "/index.html"
+  std::string_view content_type;
+  std::string_view bytes;
+};
+
+// The files of server/web/page and the examples that the page offers, as they were at build time.
+// Thread-safe.
+std::span<const WebAsset> WebAssets();
+
+}  // namespace whenabouts

@@ -1,0 +1,25 @@
+# Writes a WebAsset initializer to OUTPUT for each of FILES. A file is served at its path below
+# PAGE, or else below PROJECT. String literals compile far faster than lists of numbers.
+cmake_minimum_required(VERSION 3.25)
+
+set(type.css "text/css; charset=utf-8")
+set(type.csv "text/csv; charset=utf-8")
+set(type.html "text/html; charset=utf-8")
+set(type.js "text/javascript; charset=utf-8")
+set(type.prism "text/plain; charset=utf-8")
+set(type.svg "image/svg+xml")
+
+set(initializers "")
+foreach(file IN LISTS FILES)
+  cmake_path(IS_PREFIX PAGE "${file}" in_page)
+  if(in_page)
+    file(RELATIVE_PATH path "${PAGE}" "${file}")
+  else()
+    file(RELATIVE_PATH path "${PROJECT}" "${file}")
+  endif()
+  cmake_path(GET file EXTENSION LAST_ONLY extension)
+  file(READ "${file}" bytes HEX)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")
+  string(APPEND initializers "WebAsset{\"/${path}\", \"${type${extension}}\", \"${bytes}\"sv},\n")
+endforeach()
+file(WRITE "${OUTPUT}" "${initializers}")
