@@ -11,6 +11,7 @@ function(whenabouts_library name)
   add_library(whenabouts_${name} STATIC ${ARG_SOURCES})
   add_library(whenabouts::${name} ALIAS whenabouts_${name})
   whenabouts_configure(whenabouts_${name})
+  target_compile_features(whenabouts_${name} INTERFACE cxx_std_20)
   target_link_libraries(whenabouts_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
 endfunction()
 
