@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <memory>
 #include <stop_token>
@@ -10,6 +11,24 @@
 
 namespace whenabouts {
 
+// How to reach a server. A plain value.
+struct ConnectionOptions {
+  // Sent as a bearer token, unless it is empty. No error quotes it.
+  std::string token;
+  // Each of the three PEM texts implies it.
+  bool tls = false;
+  // The authorities to trust instead of the system's.
+  std::string ca_pem;
+  // For a server that wants to know its clients. Give both or neither.
+  std::string certificate_pem;
+  std::string key_pem;
+  // How long to repeat a call that does not stream, after it first met UNAVAILABLE or CONFLICT.
+  std::chrono::milliseconds retry_time = std::chrono::seconds(10);
+  // Called on a call's own thread: with the error when it begins to try again, and with OK when it
+  // has got through.
+  std::function<void(const absl::Status&)> on_outage;
+};
+
 // Blocking calls to the service of service.proto, on a server or in this process. Thread-safe.
 //
 // A stop request, from any thread, ends a call and frees its worker. ReasonOf, in
@@ -19,7 +38,10 @@ class Client {
   using Listener = std::function<void(const v1::AnalyzeResponse&)>;
 
   // Talks to whenaboutsd at HOST:PORT. It connects when a call needs it, and never through a proxy.
-  static std::unique_ptr<Client> Connect(const std::string& address);
+  // A change without a `request_id` gets a fresh one, so that repeating it is safe. Until the
+  // server has been reached once, a call that cannot connect fails at once.
+  static std::unique_ptr<Client> Connect(const std::string& address,
+                                         const ConnectionOptions& options = {});
   // Runs a service of its own, which has no store: it analyses and inspects definitions.
   static std::unique_ptr<Client> InProcess();
 
@@ -111,7 +133,10 @@ class Client {
   absl::Status Analyze(const v1::AnalyzeRequest& request, const std::stop_token& stop,
                        const Listener& listener);
 
-  // These call `listener` on this thread with each message of one stream.
+  // These call `listener` on this thread with each message. They reconnect for as long as it
+  // takes, and keep the promises of service.proto as if there had been one stream: bounds never
+  // widen within a revision, which has one last update; deletions in between are reported; and
+  // `caught_up` comes once. STOP_REASON_SUSPENDED never comes. A stop request gives CANCELLED.
   absl::Status WatchJob(const v1::WatchJobRequest& request, const std::stop_token& stop,
                         const std::function<void(const v1::WatchJobResponse&)>& listener) {
     v1::WatchJobResponse response;

@@ -13,6 +13,7 @@
 #include "client/cli/live_block.h"
 #include "client/cli/result_text.h"
 #include "server/api/json.h"
+#include "server/api/updates.h"
 
 namespace whenabouts::cli {
 namespace {
@@ -21,10 +22,6 @@ constexpr std::chrono::milliseconds kFramePeriod{80};
 // A plain line is due after this much more progress, or time.
 constexpr double kProgressStep = 0.1;
 constexpr double kSecondsStep = 1;
-
-bool IsLast(const v1::Update& update) {
-  return update.stop_reason() != v1::STOP_REASON_UNSPECIFIED;
-}
 
 class JsonView final : public AnalysisView {
  public:
@@ -45,7 +42,7 @@ class PlainView final : public AnalysisView {
   void Show(const v1::AnalyzeResponse& response) override {
     topic_.observations.MergeFrom(response.observations());
     const v1::Update& update = response.update();
-    if (IsLast(update)) {
+    if (IsFinal(update)) {
       out_ << (shown_.empty() ? "" : "\n") << ResultText(topic_, update) << std::flush;
       return;
     }
@@ -73,17 +70,22 @@ class PlainView final : public AnalysisView {
 // does not flood the terminal.
 class LiveView final : public AnalysisView {
  public:
-  LiveView(std::ostream& out, const v1::Question& question, std::function<std::size_t()> columns)
-      : out_(out), columns_(std::move(columns)), topic_{question}, block_(out) {}
+  LiveView(std::ostream& out, const v1::Question& question, std::function<std::size_t()> columns,
+           std::string on_ctrl_c)
+      : out_(out),
+        columns_(std::move(columns)),
+        on_ctrl_c_(std::move(on_ctrl_c)),
+        topic_{question},
+        block_(out) {}
 
   ~LiveView() override { Close(); }
 
   void Show(const v1::AnalyzeResponse& response) override {
-    if (IsLast(response.update())) Close();
+    if (IsFinal(response.update())) Close();
     const std::lock_guard lock(mutex_);
     topic_.observations.MergeFrom(response.observations());
     const bool first = !std::exchange(newest_, response.update());
-    if (IsLast(response.update())) {
+    if (IsFinal(response.update())) {
       out_ << ResultText(topic_, response.update()) << std::flush;
     } else if (first) {
       Draw();
@@ -101,12 +103,11 @@ class LiveView final : public AnalysisView {
 
   void Draw() {
     const double seconds = std::chrono::duration<double>(Clock::now() - start_).count();
-    block_.Show(newest_
-                    ? absl::StrFormat("%s%s  %.1f s  (Ctrl-C stops with these bounds)",
-                                      Table(BoundRows(topic_, *newest_)),
-                                      ProgressBar(newest_->progress()), seconds)
-                    : absl::StrFormat("Preparing the model and the first bounds  %.1f s", seconds),
-                columns_());
+    block_.Show(
+        newest_ ? absl::StrFormat("%s%s  %.1f s  (Ctrl-C %s)", Table(BoundRows(topic_, *newest_)),
+                                  ProgressBar(newest_->progress()), seconds, on_ctrl_c_)
+                : absl::StrFormat("Preparing the model and the first bounds  %.1f s", seconds),
+        columns_());
   }
 
   void Close() {
@@ -116,6 +117,7 @@ class LiveView final : public AnalysisView {
 
   std::ostream& out_;
   const std::function<std::size_t()> columns_;
+  const std::string on_ctrl_c_;
   const Clock::time_point start_ = Clock::now();
   std::mutex mutex_;
   Topic topic_;
@@ -135,8 +137,9 @@ std::unique_ptr<AnalysisView> AnalysisView::Plain(std::ostream& out, const v1::Q
 }
 
 std::unique_ptr<AnalysisView> AnalysisView::Live(std::ostream& out, const v1::Question& question,
-                                                 std::function<std::size_t()> columns) {
-  return std::make_unique<LiveView>(out, question, std::move(columns));
+                                                 std::function<std::size_t()> columns,
+                                                 std::string on_ctrl_c) {
+  return std::make_unique<LiveView>(out, question, std::move(columns), std::move(on_ctrl_c));
 }
 
 }  // namespace whenabouts::cli

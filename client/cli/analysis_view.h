@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <ostream>
+#include <string>
 
 #include "whenabouts/v1/service.pb.h"
 
@@ -18,9 +19,11 @@ class AnalysisView {
   // A plain line whenever the bounds have moved noticeably, and then the result.
   static std::unique_ptr<AnalysisView> Plain(std::ostream& out, const v1::Question& question);
   // The bounds and a progress bar, updated in place, and then the result. `columns` gives the
-  // terminal's present width, and is also called from another thread.
+  // terminal's present width, and is also called from another thread. `on_ctrl_c` tells what
+  // that key does.
   static std::unique_ptr<AnalysisView> Live(std::ostream& out, const v1::Question& question,
-                                            std::function<std::size_t()> columns);
+                                            std::function<std::size_t()> columns,
+                                            std::string on_ctrl_c);
 
   virtual ~AnalysisView() = default;
 

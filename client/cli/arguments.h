@@ -1,27 +1,52 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <ostream>
+#include <set>
 #include <string>
 #include <variant>
 
+#include "absl/status/status.h"
 #include "whenabouts/v1/question.pb.h"
 
 namespace whenabouts::cli {
 
-enum class Action { kAnalyze, kInspect, kAddModel, kListModels, kShowModel, kRemoveModel };
+struct Command;
+class Invocation;
 
-// What the command line asks for. A plain value.
+using Action = absl::Status (*)(const Command&, Invocation&);
+
+// What the command line asks for. A plain value. What was not given is empty.
 struct Command {
-  Action action = Action::kAnalyze;
-  std::string server;  // Empty: run in this process.
+  Action action = nullptr;
   bool json = false;
-  std::string name;   // Of a model in the catalog.
+
+  std::string server;  // Empty: run in this process.
+  std::string token;   // From the environment.
+  std::string token_file;
+  bool tls = false;
+  std::string tls_ca;  // This and the next two are paths.
+  std::string tls_cert;
+  std::string tls_key;
+
+  std::string name;   // In full, of the model, job or monitor to act on.
   std::string model;  // A path or, with a server, perhaps a name.
   std::map<std::string, std::string> constants;
-  std::string evidence;  // A path, or empty.
+  std::string evidence;  // A path.
   std::string asset;
   v1::Question question;
+  std::string request_id;
+  bool unfinished_only = false;
+
+  // For monitors.
+  std::optional<double> follow_seconds;
+  std::set<std::string> unset;  // Flags, without their dashes.
+  std::string prefix;
+  v1::Observation observation;
+  std::string from;
+  std::string to;
+  bool wait = true;
 };
 
 // Returns the command; or the exit status, once help or a mistake in the arguments is printed.

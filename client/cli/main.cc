@@ -55,6 +55,8 @@ std::stop_token CatchInterrupts() {
 int Main(int argc, char** argv) {
   const std::variant<Command, int> parsed = ParseArguments(argc, argv, std::cout, std::cerr);
   if (const int* const status = std::get_if<int>(&parsed)) return *status;
+  // gRPC would log a failed handshake beside our own message, and again on each reconnect.
+  setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);  // NOLINT(concurrency-mt-unsafe): as above.
   Console console{.out = std::cout, .errors = std::cerr, .catch_interrupts = CatchInterrupts};
   if (CanRedraw()) console.columns = Columns;
   return Run(std::get<Command>(parsed), console);

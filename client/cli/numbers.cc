@@ -98,4 +98,19 @@ std::string Grouped(unsigned long long count) {
   return text;
 }
 
+std::string Counted(unsigned long long count, const std::string& noun, const std::string& plural) {
+  if (count == 1) return "1 " + noun;
+  return Grouped(count) + " " + (plural.empty() ? noun + "s" : plural);
+}
+
+std::string ByteSize(long long bytes) {
+  constexpr double kStep = 1024;
+  double size = static_cast<double>(bytes) / kStep;
+  for (const char* unit : {"KiB", "MiB"}) {
+    if (size < kStep) return absl::StrFormat("%.1f %s", size, unit);
+    size /= kStep;
+  }
+  return absl::StrFormat("%.1f GiB", size);
+}
+
 }  // namespace whenabouts::cli

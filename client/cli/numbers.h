@@ -21,4 +21,11 @@ std::string Estimate(double value, Scale scale = Scale::kPlain);
 // Such as "737,280".
 std::string Grouped(unsigned long long count);
 
+// Such as "1 job" or "1,200 jobs". Without `plural`, that takes an "s".
+std::string Counted(unsigned long long count, const std::string& noun,
+                    const std::string& plural = "");
+
+// Such as "1.5 MiB".
+std::string ByteSize(long long bytes);
+
 }  // namespace whenabouts::cli

@@ -31,22 +31,6 @@ std::string Section(const std::string& title, std::vector<Row> rows) {
 
 std::string Time(double time) { return absl::StrFormat("%.8g", time); }
 
-std::string WindowText(const v1::Observation& observation) {
-  std::vector<std::string> parts;
-  if (observation.window_text().empty()) {
-    for (const v1::Interval& interval : observation.window()) {
-      parts.push_back(Time(interval.earliest()));
-      if (interval.latest() > interval.earliest()) parts.back() += " to " + Time(interval.latest());
-    }
-  }
-  for (const auto part : absl::StrSplit(observation.window_text(), " | ", absl::SkipEmpty())) {
-    std::vector<std::string> ends = absl::StrSplit(part, "..");
-    for (std::string& end : ends) end = ShortDate(end);
-    parts.push_back(absl::StrJoin(ends, " to "));
-  }
-  return absl::StrJoin(parts, " or ");
-}
-
 // The cells that tell which observation a row is about. Its place loses the file's name.
 Row Describe(const v1::Observation& observation) {
   const std::string& place = observation.place();
@@ -156,6 +140,28 @@ std::string Outlook(const Topic& topic, const v1::Update& update) {
 }
 
 }  // namespace
+
+std::string WindowText(const v1::Observation& observation) {
+  std::vector<std::string> parts;
+  if (observation.window_text().empty()) {
+    for (const v1::Interval& interval : observation.window()) {
+      parts.push_back(Time(interval.earliest()));
+      if (interval.latest() > interval.earliest()) parts.back() += " to " + Time(interval.latest());
+    }
+  }
+  for (const auto part : absl::StrSplit(observation.window_text(), " | ", absl::SkipEmpty())) {
+    std::vector<std::string> ends = absl::StrSplit(part, "..");
+    for (std::string& end : ends) end = ShortDate(end);
+    parts.push_back(absl::StrJoin(ends, " to "));
+  }
+  return absl::StrJoin(parts, " or ");
+}
+
+std::string OpenResultText(const Topic& topic, const v1::Update& update) {
+  const std::string verdict = VerdictSentence(topic, update);
+  return absl::StrCat(Table(BoundRows(topic, update)), "\n", verdict, verdict.empty() ? "" : "\n",
+                      "These bounds hold, and are still being narrowed.\n");
+}
 
 std::string ResultText(const Topic& topic, const v1::Update& update) {
   const Sides sides = SidesOf(topic, update);

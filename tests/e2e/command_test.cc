@@ -178,7 +178,6 @@ TEST_F(Command, ManagesTheCatalog) {
   ExpectFailure({"inspect", "pump"}, "neither a file nor a model");
 
   environment_.clear();
-  ExpectFailure({"model", "list"}, "--server");
   EXPECT_THAT(Output({"model", "list", "--server", address_, "--json"}),
               HasSubstr(R"("models":[])"));
 }

@@ -1,5 +1,6 @@
 #include "client/cli/arguments.h"
 
+#include <cstdlib>
 #include <sstream>
 #include <vector>
 
@@ -56,6 +57,23 @@ TEST(Arguments, EveryFlagReachesTheQuestion) {
 
 TEST(Arguments, DefaultsAreLeftToTheService) {
   EXPECT_EQ(Accepted({"analyze", "m.prism"}).question.DebugString(), "");
+}
+
+TEST(Arguments, OnlyCommandsThatNeedAServerHaveADefaultOne) {
+  unsetenv("WHENABOUTS_SERVER");  // NOLINT(concurrency-mt-unsafe): there is no other thread.
+  EXPECT_EQ(Accepted({"analyze", "m.prism"}).server, "");
+  EXPECT_EQ(Accepted({"inspect", "m.prism"}).server, "");
+  for (const char* group : {"model", "job", "monitor"}) {
+    EXPECT_EQ(Accepted({group, "list"}).server, "127.0.0.1:7410");
+  }
+  EXPECT_EQ(Accepted({"status"}).server, "127.0.0.1:7410");
+}
+
+TEST(Arguments, APeriodIsInSecondsOrHasAUnit) {
+  for (const auto& [text, seconds] :
+       {std::pair("30", 30.0), {"1500ms", 1.5}, {"1h30m", 5400}, {"0.5d", 43'200}}) {
+    EXPECT_EQ(Accepted({"monitor", "update", "a", "--follow", text}).follow_seconds, seconds);
+  }
 }
 
 TEST(Arguments, MistakesNameTheFlagAndTheValue) {

@@ -139,7 +139,8 @@ TEST(PlainView, PrintsALineOnlyWhenTheBoundsHaveMovedNoticeably) {
 TEST(LiveView, DrawsTheBoundsWithABarAndErasesThemBeforeTheResult) {
   std::ostringstream out;
   {
-    const auto view = AnalysisView::Live(out, FromText<v1::Question>(kRisk), [] { return 80; });
+    const auto view =
+        AnalysisView::Live(out, FromText<v1::Question>(kRisk), [] { return 80; }, "stops");
     view->Show(FromText<v1::AnalyzeResponse>(std::string(kWindows) +
                                              "update { max { upper: 1 } progress: 0.5 }"));
     view->Show(FromText<v1::AnalyzeResponse>(

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <string>
+
+#include "client/cli/analysis_view.h"
+#include "client/cli/commands.h"
+#include "client/cli/summary.h"
+#include "client/client.h"
+#include "core/base/status_macros.h"
+
+namespace whenabouts::cli {
+
+// One run of a command: its client and its output. Not thread-safe.
+class Invocation {
+ public:
+  template <typename Request, typename Response>
+  using Method = absl::StatusOr<Response> (Client::*)(const Request&, const std::stop_token&);
+
+  // Both must outlive this.
+  Invocation(const Command& command, const Console& console)
+      : command_(command), console_(console) {}
+
+  // Makes the client on first use. Read the command's files before, while Ctrl-C still ends that.
+  absl::StatusOr<Client*> Connect();
+  // Is set by Ctrl-C, and by StopIfUnheard.
+  std::stop_token stop() const { return stop_.get_token(); }
+  // For streams: there is no point in going on once the output cannot be written.
+  void StopIfUnheard();
+
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> Call(Method<Request, Response> method, const Request& request) {
+    WHENABOUTS_ASSIGN(Client* const client, Connect());
+    return (client->*method)(request, stop());
+  }
+
+  // Every page of a list, as one response.
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> List(Method<Request, Response> method, Request request) {
+    constexpr int kLargestPage = 1000;
+    request.set_page_size(kLargestPage);
+    Response all;
+    do {
+      WHENABOUTS_ASSIGN(const Response page, Call(method, request));
+      all.MergeFrom(page);
+      request.set_page_token(page.next_page_token());
+    } while (!request.page_token().empty());
+    all.clear_next_page_token();
+    return all;
+  }
+
+  std::ostream& out() const { return console_.out; }
+  // `message` with --json, and otherwise `text`. Returns OK, for an action to end with.
+  absl::Status Print(const google::protobuf::Message& message, const std::string& text) const;
+  // One line on standard error. It ends the present view, which might erase that line.
+  void Warn(const std::string& message);
+
+  // Shows the next update of an analysis or a job, in the way that fits the output.
+  void Show(const Topic& topic, const v1::Update& update, const std::string& on_ctrl_c);
+  // Shows, on a terminal, that the first update is on its way.
+  void Await(const Topic& topic, const std::string& on_ctrl_c);
+  void EndView() { view_.reset(); }
+
+ private:
+  const Command& command_;
+  const Console& console_;
+  std::stop_source stop_;
+  std::optional<std::stop_callback<std::function<void()>>> on_interrupt_;
+  std::unique_ptr<Client> client_;
+  std::unique_ptr<AnalysisView> view_;
+  bool view_has_observations_ = false;
+};
+
+// A request that only names its model, job or monitor.
+template <typename Request>
+Request About(const std::string& name) {
+  Request request;
+  request.set_name(name);
+  return request;
+}
+
+}  // namespace whenabouts::cli

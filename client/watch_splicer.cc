@@ -1,0 +1,153 @@
+#include "client/watch_splicer.h"
+
+#include <utility>
+
+#include "server/api/updates.h"
+
+namespace whenabouts {
+namespace {
+
+template <typename Message>
+bool AreEqual(const Message& left, const Message& right) {
+  return left.SerializeAsString() == right.SerializeAsString();
+}
+
+// The work goes on elsewhere, and so does the watch.
+template <typename Resource>
+void Reopen(Resource& resource) {
+  if (resource.update().stop_reason() == v1::STOP_REASON_SUSPENDED) {
+    resource.mutable_update()->clear_stop_reason();
+  }
+}
+
+template <typename Resource>
+void Close(Resource& resource, v1::StopReason reason) {
+  if (HasOpenUpdate(resource)) resource.mutable_update()->set_stop_reason(reason);
+}
+
+// Both must answer the very same question.
+v1::Update Narrowed(const v1::Update& shown, v1::Update next) {
+  if (IsFinal(shown)) return shown;
+  Tighten(next, shown);
+  // Work that is catching up with what was shown has no news.
+  v1::Update but_for_the_clock = next;
+  but_for_the_clock.set_elapsed_seconds(shown.elapsed_seconds());
+  but_for_the_clock.set_iteration(shown.iteration());
+  return AreEqual(but_for_the_clock, shown) ? shown : next;
+}
+
+bool LiesInside(const v1::Side& side, const v1::Side& outer) {
+  return outer.lower() <= side.lower() && side.upper() <= outer.upper() &&
+         outer.log_lower() <= side.log_lower() && side.log_upper() <= outer.log_upper();
+}
+
+// The number alone does not do: a store that was restored from a backup counts to it again.
+bool IsAtSameRevision(const v1::Monitor& shown, const v1::Monitor& next) {
+  return AreEqual(shown.create_time(), next.create_time()) && shown.revision() == next.revision() &&
+         AreEqual(shown.revision_time(), next.revision_time());
+}
+
+bool Continues(const v1::Monitor& shown, const v1::Monitor& next) {
+  return IsAtSameRevision(shown, next) ||
+         (AreEqual(shown.create_time(), next.create_time()) && shown.revision() < next.revision());
+}
+
+// The update to show for `shown.update_revision()`, when `next` has none for a later revision.
+v1::Update UpdateAfter(const v1::Monitor& shown, const v1::Monitor& next) {
+  if (next.update_revision() < shown.update_revision() || IsFinal(shown.update())) {
+    return shown.update();
+  }
+  if (IsAtSameRevision(shown, next)) return Narrowed(shown.update(), next.update());
+  // Nothing proves that the two answer one question, so they are not mixed.
+  const bool narrower = LiesInside(next.update().max(), shown.update().max()) &&
+                        LiesInside(next.update().min(), shown.update().min());
+  return narrower ? next.update() : shown.update();
+}
+
+void SupersedeIfOpen(v1::Monitor shown, v1::WatchMonitorsResponse& out) {
+  if (!HasOpenUpdate(shown)) return;
+  Close(shown, v1::STOP_REASON_SUPERSEDED);
+  *out.add_monitors() = std::move(shown);
+}
+
+void DropEmpty(std::vector<v1::WatchMonitorsResponse>& responses) {
+  std::erase_if(responses, [](const auto& response) { return response.ByteSizeLong() == 0; });
+}
+
+}  // namespace
+
+std::vector<JobSplicer::Response> JobSplicer::Splice(Response response) {
+  v1::Job& job = *response.mutable_job();
+  Reopen(job);
+  if (shown_ && shown_->has_update() && AreEqual(shown_->create_time(), job.create_time())) {
+    *job.mutable_update() =
+        job.has_update() ? Narrowed(shown_->update(), job.update()) : shown_->update();
+  }
+  if (HasEnded(job)) Close(job, v1::STOP_REASON_CANCELLED);
+  if (shown_ && AreEqual(*shown_, job)) return {};
+  shown_ = job;
+  return {std::move(response)};
+}
+
+bool JobSplicer::IsOver() const { return shown_ && HasEnded(*shown_); }
+
+void MonitorSplicer::BeginStream() {
+  for (const auto& [name, monitor] : shown_) unconfirmed_.insert(name);
+}
+
+std::vector<MonitorSplicer::Response> MonitorSplicer::Splice(const Response& response) {
+  std::vector<Response> out(1);
+  for (const v1::Monitor& monitor : response.monitors()) Show(monitor, out);
+  for (const std::string& name : response.deleted()) Delete(name, out.back());
+  if (response.caught_up()) {
+    for (const std::string& name : std::exchange(unconfirmed_, {})) Delete(name, out.back());
+    out.back().set_caught_up(!std::exchange(caught_up_, true));
+  }
+  DropEmpty(out);
+  return out;
+}
+
+std::vector<MonitorSplicer::Response> MonitorSplicer::Vanish() {
+  std::vector<Response> out(1);
+  while (!shown_.empty()) Delete(std::string(shown_.begin()->first), out.back());
+  DropEmpty(out);
+  return out;
+}
+
+void MonitorSplicer::Show(v1::Monitor next, std::vector<Response>& out) {
+  Reopen(next);
+  unconfirmed_.erase(next.name());
+  auto found = shown_.find(next.name());
+  if (found != shown_.end() && !Continues(found->second, next)) {
+    Delete(next.name(), out.back());
+    found = shown_.end();
+    // A message's deletions apply after its monitors.
+    out.emplace_back();
+  }
+  if (over_) return;
+  if (found != shown_.end()) {
+    const v1::Monitor& shown = found->second;
+    if (next.update_revision() > shown.update_revision()) {
+      SupersedeIfOpen(shown, out.back());
+    } else if (shown.has_update()) {
+      *next.mutable_update() = UpdateAfter(shown, next);
+      next.set_update_revision(shown.update_revision());
+    }
+  }
+  if (next.update_revision() < next.revision()) Close(next, v1::STOP_REASON_SUPERSEDED);
+  if (next.has_failure()) Close(next, v1::STOP_REASON_CANCELLED);
+  if (found != shown_.end() && AreEqual(found->second, next)) return;
+  *out.back().add_monitors() = next;
+  v1::Monitor& kept = shown_[next.name()];
+  kept = std::move(next);
+}
+
+void MonitorSplicer::Delete(const std::string& name, Response& out) {
+  auto known = shown_.extract(name);
+  if (known.empty()) return;
+  SupersedeIfOpen(std::move(known.mapped()), out);
+  out.add_deleted(name);
+  over_ = watches_one_;
+}
+
+}  // namespace whenabouts
