@@ -1,5 +1,7 @@
 find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
+# Debian's gRPC module is for Debian's Python, which need not be the first on the path.
+find_program(WHENABOUTS_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 add_subdirectory(core)
 add_subdirectory(fuzz)

@@ -1,6 +1,4 @@
 # Tests of the built programs from outside, in Python: one CTest test for each *_test.py.
-# Debian's gRPC module is for Debian's Python, which need not be the first on the path.
-find_program(WHENABOUTS_PYTHON python3 HINTS /usr/bin REQUIRED)
 find_program(WHENABOUTS_GRPC_PYTHON_PLUGIN grpc_python_plugin REQUIRED)
 
 file(GLOB protos CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/proto/whenabouts/v1/*.proto)

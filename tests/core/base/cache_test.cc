@@ -42,6 +42,21 @@ TEST(Cache, EvictsTheLeastRecentlyUsed) {
   EXPECT_EQ(cache.stats().evictions, 2);
 }
 
+TEST(Cache, SectionsShareTheBudgetButNoKeys) {
+  Cache cache(kRoomForThree);
+  EXPECT_TRUE(Computes(cache, "a"));
+  {
+    Cache section = cache.NewSection();
+    for (const char* key : {"a", "b", "c"}) EXPECT_TRUE(Computes(section, key));
+    EXPECT_EQ(cache.Peek<Blob>("a"), nullptr);
+    EXPECT_NE(section.Peek<Blob>("a"), nullptr);
+    EXPECT_EQ(cache.stats().evictions, 1);
+    EXPECT_EQ(section.stats().bytes, cache.total_stats().bytes);
+  }
+  EXPECT_EQ(cache.total_stats().bytes, 0);
+  EXPECT_EQ(cache.total_stats().misses, 4);
+}
+
 TEST(Cache, StaysWithinItsBytesEvenForEmptyValues) {
   Cache cache(kRoomForThree);
   for (std::size_t key = 0; key < 1000; ++key) {

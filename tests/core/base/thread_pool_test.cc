@@ -43,6 +43,80 @@ TEST(ThreadPool, RunsAsManyJobsAtOnceAsItHasCores) {
   EXPECT_FALSE(too_many);
 }
 
+TEST(ThreadPool, JobsThatGiveWayShareOneCoreAndNoneStarves) {
+  constexpr int kJobs = 5;
+  std::atomic<int> begun = 0;
+  std::atomic<int> computing = 0;
+  std::atomic<bool> too_many = false;
+  ThreadPool pool(1);
+  for (int job = 0; job < kJobs; ++job) {
+    pool.Submit([&] {
+      for (++begun; begun < kJobs; pool.GiveWay()) {
+        if (++computing > 1) too_many = true;
+        --computing;
+      }
+    });
+  }
+  pool.Wait();
+  EXPECT_FALSE(too_many);
+}
+
+TEST(ThreadPool, AnOldJobGoesOnWhileNewOnesKeepComing) {
+  std::atomic<int> new_jobs = 0;
+  std::atomic<bool> resumed = false;
+  std::function<void()> breed;
+  ThreadPool pool(1);
+  breed = [&] {
+    ++new_jobs;
+    if (!resumed) pool.Submit(breed);
+  };
+  pool.Submit([&] {
+    pool.Submit(breed);
+    pool.Submit(breed);
+    while (new_jobs == 0) pool.GiveWay();
+    resumed = true;
+  });
+  pool.Wait();
+  EXPECT_LT(new_jobs, 20);
+}
+
+TEST(ThreadPool, AHelperGivesWayToo) {
+  std::latch both_cores_taken(2);
+  std::atomic<int> short_jobs = 0;
+  std::latch short_jobs_together(2);
+  ThreadPool pool(2);
+  pool.Submit([&] {
+    pool.ParallelFor(2, [&](std::size_t) {
+      both_cores_taken.count_down();
+      while (short_jobs < 2) pool.GiveWay();
+    });
+  });
+  both_cores_taken.wait();
+  for (int job = 0; job < 2; ++job) {
+    pool.Submit([&] {
+      short_jobs_together.arrive_and_wait();
+      ++short_jobs;
+    });
+  }
+  pool.Wait();
+  EXPECT_EQ(pool.load().computing, 0);
+}
+
+TEST(ThreadPool, ABlockedJobLeavesItsCoreEvenIfItsWaitThrows) {
+  std::latch other_ran(1);
+  ThreadPool pool(1);
+  pool.Submit([&] {
+    const auto wait = [&] {
+      other_ran.wait();
+      throw std::bad_alloc();
+    };
+    EXPECT_THROW(pool.WhileBlocked(wait), std::bad_alloc);
+    EXPECT_EQ(pool.load().computing, 1);
+  });
+  pool.Submit([&] { other_ran.count_down(); });
+  pool.Wait();
+}
+
 TEST(ThreadPool, CallsEachIndexOnceInNestedLoops) {
   constexpr std::size_t kJobs = 6;
   constexpr std::size_t kSide = 40;
@@ -83,7 +157,7 @@ TEST(ThreadPool, AJobStartsWhileAnotherJobsLoopHasEveryCore) {
     pool.Submit([&] {
       pool.ParallelFor(2, [&](std::size_t) {
         both_cores_taken.count_down();
-        second_job_ran.wait();
+        while (!second_job_ran.try_wait()) pool.GiveWay();
         ++released;
       });
     });

@@ -7,9 +7,9 @@
 
 #include "gmock/gmock.h"
 #include "server/api/error_details.h"
+#include "server/api/errors.h"
 #include "server/api/json.h"
 #include "server/api/wire_text.h"
-#include "server/api/errors.h"
 #include "whenabouts/v1/update.pb.h"
 
 namespace whenabouts {
