@@ -26,9 +26,9 @@ METHODS = service_pb2.DESCRIPTOR.services_by_name["WhenaboutsService"].methods_b
 
 PUMP_PROPERTY = 'P=? [F<=6 "failed"]'
 PUMP_SETTINGS = {"model": "models/pump", "question": {"property": PUMP_PROPERTY}}
-# The extremes for examples/pump.csv, from an independent program.
-PUMP_MAX = 0.05370899623423
-PUMP_MIN = 0.02087636893066
+# The extremes for examples/pump.csv, from Taylor series in 50 digits.
+PUMP_MAX = 0.053708996244948833
+PUMP_MIN = 0.020876368918488236
 
 
 def clean_environment(**extra):
