@@ -8,3 +8,14 @@ target_link_libraries(whenabouts_benchmark PRIVATE whenabouts::analysis whenabou
 
 # Only that it runs and that its methods agree; no test looks at a time.
 add_test(NAME Benchmark.Runs COMMAND whenabouts_benchmark --repeats=1 invent-1 likelihood)
+
+add_executable(whenabouts_load load/fleet.cc load/load.cc load/load_main.cc load/queries.cc
+                               ../e2e/process.cc)
+whenabouts_configure(whenabouts_load)
+target_compile_definitions(whenabouts_load PRIVATE WHENABOUTS_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                                   WHENABOUTS_DAEMON="$<TARGET_FILE:whenaboutsd>")
+target_link_libraries(whenabouts_load PRIVATE whenabouts::client absl::flags absl::flags_parse)
+add_dependencies(whenabouts_load whenaboutsd)
+
+add_test(NAME Benchmark.LoadRuns COMMAND whenabouts_load --monitors=20 --watchers=3 --seconds=0.2
+                                         --small_queries=3 --queries=40)
