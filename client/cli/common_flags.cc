@@ -12,11 +12,11 @@ namespace {
 
 void AddConnection(const Flags& flags, bool runs_in_process, Command& command) {
   const std::string fallback = runs_in_process ? "none, run in this process" : kDefaultServer;
-  flags.AddPath({.name = "--server",
+  flags.AddText({.name = "--server",
                  .value_name = "HOST:PORT",
                  .help = "The whenaboutsd to use (default: " + fallback + ")",
                  .variable = "WHENABOUTS_SERVER"},
-                command.server);
+                [&command](const std::string& text) { command.server = text; });
   flags.AddPath({"--token-file", "FILE", "Holds the access token; or set WHENABOUTS_TOKEN to it"},
                 command.token_file);
   flags.AddRefused("--token",

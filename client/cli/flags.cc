@@ -48,7 +48,11 @@ void Flags::AddText(const Argument& argument, const Setter& set) const {
 }
 
 void Flags::AddPath(const Argument& argument, std::string& path) const {
-  Describe(app_->add_option(argument.name, path, argument.help), argument);
+  const auto receive = [name = argument.name, &path](const std::string& text) {
+    if (text.empty()) Refuse(name, "the value is empty");
+    path = text;
+  };
+  Describe(app_->add_option_function<std::string>(argument.name, receive, argument.help), argument);
 }
 
 void Flags::AddList(const Argument& argument, const Setter& add) const {

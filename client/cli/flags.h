@@ -38,7 +38,7 @@ class Flags {
 
   // `set` gets valid UTF-8.
   void AddText(const Argument& argument, const Setter& set) const;
-  // Keeps the bytes as they are.
+  // Keeps the bytes as they are. An empty path, as from a script's unset variable, is a mistake.
   void AddPath(const Argument& argument, std::string& path) const;
   // A flag that may be repeated, and whose value may be a list with commas.
   void AddList(const Argument& argument, const Setter& add) const;
