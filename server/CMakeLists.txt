@@ -1,11 +1,10 @@
 add_subdirectory(api)
 add_subdirectory(store)
 add_subdirectory(service)
+add_subdirectory(gateway)
 add_subdirectory(rpc)
 add_subdirectory(web)
+add_subdirectory(http)
+add_subdirectory(daemon)
 
-whenabouts_program(whenaboutsd
-  SOURCES main.cc
-  LINK whenabouts::rpc whenabouts::service whenabouts::store_drivers whenabouts::metered_new
-       CLI11::CLI11 spdlog::spdlog)
-target_compile_definitions(whenaboutsd PRIVATE WHENABOUTS_VERSION="${PROJECT_VERSION}")
+whenabouts_program(whenaboutsd SOURCES main.cc LINK whenabouts::daemon whenabouts::metered_new)

@@ -1,4 +1,4 @@
 whenabouts_library(rpc
-  SOURCES call_log.cc reactor.cc rpc_server.cc
-  PUBLIC whenabouts::api
-  PRIVATE gRPC::grpc++ whenabouts::text gRPC::grpc++_reflection spdlog::spdlog)
+  SOURCES health_probe.cc reactor.cc rpc_server.cc
+  PUBLIC whenabouts::gateway
+  PRIVATE gRPC::grpc++ whenabouts::text gRPC::grpc++_reflection)

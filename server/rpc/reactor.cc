@@ -1,10 +1,13 @@
 #include "server/rpc/reactor.h"
 
+#include <grpc/grpc_security_constants.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 
-#include <memory>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "absl/time/clock.h"
 #include "google/protobuf/descriptor.h"
 #include "google/protobuf/message.h"
 #include "server/api/error_details.h"
@@ -16,23 +19,62 @@ namespace {
 using google::protobuf::Message;
 using Codec = grpc::SerializationTraits<Message>;
 
+Caller CallerOf(const grpc::CallbackServerContext& context) {
+  Caller caller{absl::StrReplaceAll(context.peer(),
+                                    {{"ipv4:", ""}, {"ipv6:", ""}, {"%5B", "["}, {"%5D", "]"}})};
+  const auto& metadata = context.client_metadata();
+  if (metadata.count("authorization") == 1) {
+    const grpc::string_ref value = metadata.find("authorization")->second;
+    caller.token_digest = TokenList::DigestIn({value.data(), value.size()});
+  }
+  // A certificate that does not verify ends the handshake.
+  const auto peer = context.auth_context();
+  caller.has_certificate =
+      peer != nullptr && !peer->FindPropertyValues(GRPC_X509_PEM_CERT_PROPERTY_NAME).empty();
+  return caller;
+}
+
 }  // namespace
 
-Reactor::Reactor(Endpoint& endpoint, const google::protobuf::MethodDescriptor& method,
+Reactor::Reactor(Gateway& gateway, OpenCalls& open_calls,
+                 const google::protobuf::MethodDescriptor& method,
                  const grpc::CallbackServerContext& context)
-    : endpoint_(endpoint), method_(method), log_(method.name().c_str(), context.peer()) {
+    : gateway_(gateway),
+      open_calls_(open_calls),
+      call_(gateway, method, ApiTransport::kGrpc, CallerOf(context)) {
+  absl::Status admitted = call_.Admit();
+  if (!open_calls.Add()) {
+    admitted.Update(
+        Busy(absl::StrCat("the server has its limit of ", open_calls.limit(), " open calls")));
+  }
+  admitted.ok() ? ReadRequest() : End(admitted);
+}
+
+void Reactor::ReadRequest() {
+  const absl::Duration timeout = gateway_.options().client_timeout;
+  alarm_.Set(absl::ToChronoTime(absl::Now() + timeout),
+             [this, decided = decided_, timeout](bool expired) {
+               if (!expired || decided->exchange(true)) return;
+               End(absl::DeadlineExceededError("the request did not arrive within " +
+                                               absl::FormatDuration(timeout)));
+             });
   StartRead(&buffer_);
 }
 
 void Reactor::OnReadDone(bool read) {
-  if (!read) return End(InvalidRequest("the call has no request"));
+  if (decided_->exchange(true)) return;
+  alarm_.Cancel();
+  if (!read) return End(InvalidRequest("the call has no request, or one that is too large"));
   const std::shared_ptr<Message> request(google::protobuf::MessageFactory::generated_factory()
-                                             ->GetPrototype(method_.input_type())
+                                             ->GetPrototype(call_.method().input_type())
                                              ->New());
-  if (!Codec::Deserialize(&buffer_, request.get()).ok()) {
-    return End(InvalidRequest("the request is no valid " + request->GetTypeName()));
-  }
-  next_ = endpoint_.Call(method_, request, stop_.get_token());
+  const absl::Status decoded = gateway_.Decode([&] {
+    return Codec::Deserialize(&buffer_, request.get()).ok()
+               ? absl::OkStatus()
+               : InvalidRequest("the request is no valid " + request->GetTypeName());
+  });
+  if (!decoded.ok()) return End(decoded);
+  next_ = call_.Start(request);
   WriteNext();
 }
 
@@ -42,29 +84,30 @@ void Reactor::OnWriteDone(bool written) {
 }
 
 void Reactor::OnDone() {
-  // A call that failed to send its answer may have left its work running.
-  stop_.request_stop();
+  OpenCalls& open_calls = open_calls_;
   delete this;
+  open_calls.Remove();
 }
 
 void Reactor::WriteNext() {
   // A copy, since the call may end and delete this reactor before `next` returns.
   const ResponseStream next = next_;
-  next([this](const absl::StatusOr<MessagePtr>& response) {
+  next([this](absl::StatusOr<MessagePtr> reply) {
+    const absl::StatusOr<MessagePtr> response = call_.Screen(std::move(reply));
     if (!response.ok() || *response == nullptr) return End(response.status());
     bool owned = false;
     buffer_.Clear();
     if (!Codec::Serialize(**response, &buffer_, &owned).ok()) {
       return End(LimitExceeded("the response is too large to send"));
     }
-    if (method_.server_streaming()) return StartWrite(&buffer_);
-    log_.Finish(absl::OkStatus());
+    if (call_.method().server_streaming()) return StartWrite(&buffer_);
+    call_.Finish(absl::OkStatus());
     StartWriteAndFinish(&buffer_, {}, grpc::Status::OK);
   });
 }
 
 void Reactor::End(const absl::Status& status) {
-  log_.Finish(status);
+  call_.Finish(status);
   const WireError error = ToWire(status);
   Finish({static_cast<grpc::StatusCode>(error.code), error.message, error.details});
 }

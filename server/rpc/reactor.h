@@ -1,13 +1,15 @@
 #pragma once
 
+#include <grpcpp/alarm.h>
 #include <grpcpp/server_context.h>
 #include <grpcpp/support/byte_buffer.h>
 #include <grpcpp/support/server_callback.h>
 
-#include <stop_token>
+#include <atomic>
+#include <memory>
 
-#include "server/api/endpoint.h"
-#include "server/rpc/call_log.h"
+#include "server/gateway/gateway_call.h"
+#include "server/rpc/open_calls.h"
 
 namespace whenabouts {
 
@@ -18,25 +20,28 @@ namespace whenabouts {
 // skips updates. A cancel, a passed deadline or a lost connection becomes a stop request.
 class Reactor final : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer> {
  public:
-  Reactor(Endpoint& endpoint, const google::protobuf::MethodDescriptor& method,
+  Reactor(Gateway& gateway, OpenCalls& open_calls, const google::protobuf::MethodDescriptor& method,
           const grpc::CallbackServerContext& context);
 
   void OnReadDone(bool read) override;
   void OnWriteDone(bool written) override;
-  void OnCancel() override { stop_.request_stop(); }
+  void OnCancel() override { call_.Stop(); }
   void OnDone() override;
 
  private:
   // The reactor may be gone when these return.
+  void ReadRequest();
   void WriteNext();
   void End(const absl::Status& status);
 
-  Endpoint& endpoint_;
-  const google::protobuf::MethodDescriptor& method_;
-  CallLog log_;
-  std::stop_source stop_;
+  const Gateway& gateway_;
+  OpenCalls& open_calls_;
   ResponseStream next_;
+  GatewayCall call_;
   grpc::ByteBuffer buffer_;
+  // Of the read and the alarm, the one that sets this goes on with the call.
+  const std::shared_ptr<std::atomic<bool>> decided_ = std::make_shared<std::atomic<bool>>(false);
+  grpc::Alarm alarm_;
 };
 
 }  // namespace whenabouts

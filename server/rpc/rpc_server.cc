@@ -1,44 +1,54 @@
 #include "server/rpc/rpc_server.h"
 
+#include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/impl/codegen/server_callback_handlers.h>
 #include <grpcpp/impl/service_type.h>
+#include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
-#include <chrono>
+#include <algorithm>
 #include <deque>
+#include <limits>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/text/utf8.h"
+#include "google/protobuf/stubs/logging.h"
 #include "server/api/methods.h"
+#include "server/gateway/log.h"
 #include "server/rpc/reactor.h"
 
 namespace whenabouts {
 namespace {
 
-constexpr std::chrono::seconds kShutdownGrace{2};
+// Only for the goodbye to go out: an idle client would not answer it for seconds.
+constexpr std::chrono::milliseconds kGoodbyeTime{50};
 // A client whose machine vanishes closes no connection; only an unanswered ping shows it.
 constexpr int kKeepaliveMilliseconds = 20'000;
-constexpr int kMaxPort = 65535;
+// Half of what clients are told, since the network may bring two pings closer together.
+constexpr int kLeastPingMilliseconds = 5'000;
+// Only reflection takes a thread for each call.
+constexpr int kMaxThreads = 16;
+// Beyond the service's limits: calls whose request is arriving, or whose end is being sent.
+constexpr std::size_t kSpareCalls = 1024;
+constexpr std::size_t kLeastBufferBytes = 256 << 20;
 
 // Registers the methods as generated code would, but all with one handler.
 class Handlers final : public grpc::Service {
  public:
-  explicit Handlers(Endpoint& endpoint) {
+  Handlers(Gateway& gateway, OpenCalls& open_calls) {
     using Handler = grpc::internal::CallbackBidiHandler<grpc::ByteBuffer, grpc::ByteBuffer>;
     for (int index = 0; index < ApiService().method_count(); ++index) {
       const google::protobuf::MethodDescriptor& method = *ApiService().method(index);
       AddMethod(
           new grpc::internal::RpcServiceMethod(paths_.emplace_back(GrpcPathOf(method)).c_str(),
                                                grpc::internal::RpcMethod::BIDI_STREAMING, nullptr));
-      MarkMethodRawCallback(index,
-                            new Handler([&endpoint, &method](grpc::CallbackServerContext* context) {
-                              return new Reactor(endpoint, method, *context);
+      MarkMethodRawCallback(index, new Handler([&](grpc::CallbackServerContext* context) {
+                              return new Reactor(gateway, open_calls, method, *context);
                             }));
     }
   }
@@ -47,66 +57,119 @@ class Handlers final : public grpc::Service {
   std::deque<std::string> paths_;
 };
 
-// gRPC would take a missing port for 443, and wrap a large one around.
-absl::StatusOr<std::string> HostOf(const std::string& address) {
-  const std::size_t colon = address.rfind(':');
-  int port = 0;
-  if (colon == std::string::npos || colon == 0 ||
-      !absl::SimpleAtoi(address.substr(colon + 1), &port) || port < 0 || port > kMaxPort) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the address to listen on is ", Quoted(address), ", but must be HOST:PORT"));
-  }
-  return address.substr(0, colon);
+void ForwardLibraryLogs() {
+  using Level = LogEvent::Level;
+  // What they call errors is mostly a client's: a failed handshake, or a string that is not UTF-8.
+  gpr_set_log_function([](gpr_log_func_args* entry) {
+    WriteLog({entry->severity == GPR_LOG_SEVERITY_ERROR ? Level::kWarning : Level::kDebug,
+              "gRPC reports",
+              {{"error", entry->message}}});
+  });
+  google::protobuf::SetLogHandler(
+      [](google::protobuf::LogLevel, const char*, int, const std::string& message) {
+        WriteLog({Level::kWarning, "protobuf reports", {{"error", message}}});
+      });
+}
+
+std::shared_ptr<grpc::ServerCredentials> CredentialsOf(const TlsFiles& tls) {
+  if (tls.certificate.empty()) return grpc::InsecureServerCredentials();
+  // The gateway insists on the certificate, so that health checks can do without.
+  grpc::SslServerCredentialsOptions options(tls.client_ca.empty()
+                                                ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                                                : GRPC_SSL_REQUEST_CLIENT_CERTIFICATE_AND_VERIFY);
+  options.pem_root_certs = tls.client_ca;
+  options.pem_key_cert_pairs.push_back({tls.key, tls.certificate});
+  return grpc::SslServerCredentials(options);
+}
+
+int Clamped(std::uint64_t number) {
+  return static_cast<int>(std::min<std::uint64_t>(number, std::numeric_limits<int>::max()));
+}
+
+void SetKeepalive(grpc::ServerBuilder& builder) {
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMilliseconds);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveMilliseconds);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
+                             kLeastPingMilliseconds);
 }
 
 class GrpcServer final : public RpcServer {
  public:
-  explicit GrpcServer(Endpoint& endpoint) : handlers_(endpoint) {}
+  GrpcServer(Gateway& gateway, ListenAddress address)
+      : gateway_(gateway),
+        open_calls_(gateway.limits().max_watchers + gateway.limits().max_analyses +
+                    gateway.limits().max_calls + kSpareCalls),
+        handlers_(gateway, open_calls_),
+        address_(std::move(address)) {}
 
   ~GrpcServer() override {
     if (server_ == nullptr) return;
     server_->GetHealthCheckService()->Shutdown();
-    server_->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);
+    server_->Shutdown(std::chrono::system_clock::now() + kGoodbyeTime);
   }
 
-  absl::Status Listen(const RpcOptions& options) {
-    WHENABOUTS_ASSIGN(const std::string host, HostOf(options.listen));
+  absl::Status Listen() {
     grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::ServerBuilder builder;
     int port = 0;
-    builder.AddListeningPort(options.listen, grpc::InsecureServerCredentials(), &port);
+    builder.AddListeningPort(address_.NumericText(), CredentialsOf(gateway_.options().tls), &port);
     // Otherwise a second server on the same port would silently take half of the calls.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMilliseconds);
-    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveMilliseconds);
-    builder.SetMaxReceiveMessageSize(options.max_request_bytes);
+    SetKeepalive(builder);
+    SetLimits(builder);
     builder.RegisterService(&handlers_);
     server_ = builder.BuildAndStart();
     if (server_ == nullptr) {
       return absl::UnavailableError(
-          absl::StrCat("cannot listen on ", Quoted(options.listen),
+          absl::StrCat("cannot listen on ", Quoted(address_.Text()),
                        ": the port is in use or not allowed, or the host is not this machine"));
     }
-    server_->GetHealthCheckService()->SetServingStatus(ApiService().full_name(), true);
-    address_ = absl::StrCat(host, ":", port);
+    SetServing(false);
+    address_.port = port;
     return absl::OkStatus();
   }
 
-  const std::string& address() const override { return address_; }
+  void SetServing(bool serving) override {
+    server_->GetHealthCheckService()->SetServingStatus("", serving);
+    server_->GetHealthCheckService()->SetServingStatus(ApiService().full_name(), serving);
+  }
+
+  void Flush(std::chrono::steady_clock::time_point deadline) override {
+    open_calls_.AwaitNone(deadline);
+  }
+
+  const ListenAddress& address() const override { return address_; }
 
  private:
+  void SetLimits(grpc::ServerBuilder& builder) const {
+    const GatewayOptions& options = gateway_.options();
+    builder.SetMaxReceiveMessageSize(Clamped(options.max_request_bytes));
+    builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS,
+                               Clamped(absl::ToInt64Milliseconds(options.client_timeout)));
+    // A proxy may bring all calls over one connection.
+    builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, Clamped(open_calls_.limit()));
+    builder.SetResourceQuota(grpc::ResourceQuota("whenaboutsd")
+                                 .Resize(std::max(gateway_.request_budget(), kLeastBufferBytes))
+                                 .SetMaxThreads(kMaxThreads));
+  }
+
+  const Gateway& gateway_;
+  OpenCalls open_calls_;
   Handlers handlers_;
+  ListenAddress address_;
   std::unique_ptr<grpc::Server> server_;
-  std::string address_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(Endpoint& endpoint,
-                                                            const RpcOptions& options) {
-  auto server = std::make_unique<GrpcServer>(endpoint);
-  WHENABOUTS_TRY(server->Listen(options));
+absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(Gateway& gateway,
+                                                            const ListenAddress& address) {
+  ForwardLibraryLogs();
+  auto server = std::make_unique<GrpcServer>(gateway, address);
+  WHENABOUTS_TRY(server->Listen());
   return server;
 }
 

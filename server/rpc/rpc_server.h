@@ -1,32 +1,33 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
-#include <string>
 
 #include "absl/status/statusor.h"
+#include "server/gateway/address.h"
 
 namespace whenabouts {
 
-class Endpoint;
+class Gateway;
 
-struct RpcOptions {
-  std::string listen = "127.0.0.1:7410";  // HOST:PORT. Port 0 picks a free one.
-  int max_request_bytes = 256 << 20;
-};
-
-// Serves an Endpoint over gRPC, with the standard health and reflection services, until it is
-// destroyed. Thread-safe.
+// Serves the API over gRPC, with the standard health and reflection services. Not thread-safe.
 class RpcServer {
  public:
-  // `endpoint` must outlive the server. Fails if the address is malformed or in use.
-  static absl::StatusOr<std::unique_ptr<RpcServer>> Start(Endpoint& endpoint,
-                                                          const RpcOptions& options);
+  // `gateway` must outlive the server. Fails if the address is in use. From here on, gRPC's and
+  // protobuf's own messages go to the log.
+  static absl::StatusOr<std::unique_ptr<RpcServer>> Start(Gateway& gateway,
+                                                          const ListenAddress& address);
 
-  // Refuses new calls, gives the open ones a moment to end, and cancels the rest.
+  // Cancels the calls that are still open.
   virtual ~RpcServer() = default;
 
-  // HOST:PORT with the port that is really in use.
-  virtual const std::string& address() const = 0;
+  // What the health service says. At first that is "not serving".
+  virtual void SetServing(bool serving) = 0;
+  // Waits until every call has sent its end.
+  virtual void Flush(std::chrono::steady_clock::time_point deadline) = 0;
+
+  // With the port that is really in use.
+  virtual const ListenAddress& address() const = 0;
 };
 
 }  // namespace whenabouts

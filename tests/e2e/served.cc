@@ -8,8 +8,9 @@ namespace whenabouts::e2e {
 namespace {
 
 std::vector<std::string> DaemonCommand(std::vector<std::string> flags) {
-  flags.insert(flags.begin(), {WHENABOUTS_DAEMON, "--store", ":memory:", "--listen", "127.0.0.1:0",
-                               "--workers", "1", "--log-level", "debug"});
+  flags.insert(flags.begin(),
+               {WHENABOUTS_DAEMON, "--store", ":memory:", "--listen", "127.0.0.1:0", "--http",
+                "off", "--drain-time", "0", "--workers", "1", "--log-level", "debug"});
   return flags;
 }
 
@@ -85,7 +86,6 @@ Served::Served(const std::vector<std::string>& flags)
 void Served::TearDown() {
   if (server_.id() == 0) return;
   ExpectAnswers();
-  client_.reset();  // The server would wait a while for it to hang up.
   server_.Signal(SIGTERM);
   EXPECT_EQ(server_.Wait(), 0) << server_.Errors();
 }

@@ -108,14 +108,20 @@ class Daemon:
 
     def __init__(self, *flags, environment=None, **popen_options):
         flags = [str(flag) for flag in flags]
-        for flag, value in [("--listen", "127.0.0.1:0"), ("--store", ":memory:")]:
-            if flag not in flags:
-                flags += [flag, value]
+        environment = environment or {}
+        chosen = {}
+        for flag, default in [("--listen", "127.0.0.1:0"), ("--http", "127.0.0.1:0"),
+                              ("--store", ":memory:"), ("--drain-time", "0")]:
+            variable = "WHENABOUTSD_" + flag[2:].upper().replace("-", "_")
+            if flag not in flags and variable not in environment:
+                flags += [flag, default]
+            chosen[flag] = flags[flags.index(flag) + 1] if flag in flags else environment[variable]
         self._log = tempfile.NamedTemporaryFile("a")
         self.process = subprocess.Popen(
             [DAEMON, *flags], stdout=subprocess.PIPE, stderr=self._log, text=True,
-            env=clean_environment(**(environment or {})), **popen_options)
+            env=clean_environment(**environment), **popen_options)
         self.address = self._read_last_word()
+        self.url = None if chosen["--http"] == "off" else self._read_last_word().rstrip("/")
 
     def _read_last_word(self):
         line = self.process.stdout.readline()

@@ -1,0 +1,81 @@
+#include "server/gateway/gateway.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/time/clock.h"
+#include "core/base/memory.h"
+#include "core/base/status_macros.h"
+#include "server/api/errors.h"
+#include "server/gateway/monitor_metrics.h"
+#include "server/service/workers.h"
+
+namespace whenabouts {
+
+Gateway::Gateway(GatewayOptions options, ServiceOptions limits,
+                 std::shared_ptr<const TokenList> tokens)
+    : options_(std::move(options)), limits_(std::move(limits)), tokens_(std::move(tokens)) {}
+
+absl::StatusOr<Service*> Gateway::service() const {
+  if (stopping_) return ShuttingDown();
+  if (Service* const service = service_) return service;
+  return store::Unavailable("the server is still opening it");
+}
+
+absl::Status Gateway::CheckReady() const {
+  WHENABOUTS_ASSIGN(const Service* const open, service());
+  return open->stats().store_available ? absl::OkStatus()
+                                       : store::Unavailable("the server has no connection to it");
+}
+
+absl::StatusOr<std::string> Gateway::Authorize(const Caller& caller, bool writes) const {
+  if (!options_.tls.client_ca.empty() && !caller.has_certificate) {
+    return WithReason("CERTIFICATE_REQUIRED",
+                      absl::UnauthenticatedError("this server needs a client certificate"));
+  }
+  const std::shared_ptr<const TokenList> list = tokens();
+  if (list == nullptr) return "";
+  const Grant* const grant = list->Find(caller.token_digest);
+  if (grant == nullptr) {
+    return WithReason("INVALID_TOKEN",
+                      absl::UnauthenticatedError(caller.token_digest.empty()
+                                                     ? "this server needs a bearer token"
+                                                     : "this server does not know the token"));
+  }
+  if (writes && !grant->may_write) {
+    return WithReason("READ_ONLY_TOKEN",
+                      absl::PermissionDeniedError("the token is read-only, and this is a change"));
+  }
+  return grant->name;
+}
+
+void Gateway::ReplaceTokens(std::shared_ptr<const TokenList> tokens) {
+  const std::lock_guard lock(tokens_mutex_);
+  tokens_ = std::move(tokens);
+  ++token_changes_;
+}
+
+std::shared_ptr<const TokenList> Gateway::tokens() const {
+  const std::lock_guard lock(tokens_mutex_);
+  return tokens_;
+}
+
+absl::Status Gateway::Decode(absl::FunctionRef<absl::Status()> decode) const {
+  MemoryAccount account(limits_.max_job_memory, limits_.max_memory);
+  const MemoryAccount::Scope charge(&account);
+  return Guarded(decode);
+}
+
+std::size_t Gateway::request_budget() const {
+  return std::max(2 * options_.max_request_bytes, limits_.max_memory / 8);
+}
+
+std::string Gateway::MetricsText() const {
+  const Service* const open = service_;
+  if (open == nullptr) return metrics_.Text({});
+  std::string text = metrics_.Text(open->stats());
+  AppendMonitorMetrics(open->monitors(), absl::Now(), text);
+  return text;
+}
+
+}  // namespace whenabouts

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <stop_token>
+#include <string>
+
+#include "absl/functional/function_ref.h"
+#include "server/gateway/metrics.h"
+#include "server/gateway/tls.h"
+#include "server/gateway/tokens.h"
+#include "server/service/service.h"
+
+namespace whenabouts {
+
+// What holds for both ports. A plain value.
+struct GatewayOptions {
+  TlsFiles tls;  // As text.
+  std::size_t max_request_bytes = 256 << 20;
+  // For a request to arrive, and for a response that is not being read.
+  absl::Duration client_timeout = absl::Seconds(60);
+};
+
+// What a client has shown. A plain value.
+struct Caller {
+  std::string peer;
+  std::string token_digest;
+  bool has_certificate = false;  // One that the client CA vouches for.
+};
+
+// Stands between the transports and the service: who may call, whether the server is ready, and
+// its metrics. Thread-safe.
+class Gateway {
+ public:
+  // Without `tokens`, none is needed. `limits` has its defaults filled in.
+  Gateway(GatewayOptions options, ServiceOptions limits, std::shared_ptr<const TokenList> tokens);
+
+  // Calls are UNAVAILABLE until this, so that the ports can be bound before the store is touched.
+  // `service` must outlive every call.
+  void Open(Service& service) { service_ = &service; }
+  // The server is never ready again.
+  void BeginShutdown() { stopping_ = true; }
+  // Stops every open call, as if the service had finished draining.
+  void StopCalls() { stop_calls_.request_stop(); }
+
+  // UNAVAILABLE says why not.
+  absl::Status CheckReady() const;
+
+  // Returns the name of the caller's token, which is empty if none is needed.
+  absl::StatusOr<std::string> Authorize(const Caller& caller, bool writes) const;
+  void ReplaceTokens(std::shared_ptr<const TokenList> tokens);
+  bool needs_token() const { return tokens() != nullptr; }
+
+  // Runs `decode` within the memory of one job, since a few bytes can stand for a large message.
+  absl::Status Decode(absl::FunctionRef<absl::Status()> decode) const;
+  // For all the requests that are arriving on one port.
+  std::size_t request_budget() const;
+
+  // In Prometheus's text format. It takes a while with many monitors.
+  std::string MetricsText() const;
+
+  const GatewayOptions& options() const { return options_; }
+  const ServiceOptions& limits() const { return limits_; }
+
+ private:
+  friend class GatewayCall;
+
+  std::shared_ptr<const TokenList> tokens() const;
+  absl::StatusOr<Service*> service() const;
+
+  const GatewayOptions options_;
+  const ServiceOptions limits_;
+  ServerMetrics metrics_;
+  std::atomic<Service*> service_ = nullptr;
+  std::atomic<bool> stopping_ = false;
+  std::stop_source stop_calls_;
+  std::atomic<std::uint64_t> calls_ = 0;
+  std::atomic<std::uint64_t> token_changes_ = 0;
+  mutable std::mutex tokens_mutex_;
+  std::shared_ptr<const TokenList> tokens_;
+};
+
+}  // namespace whenabouts

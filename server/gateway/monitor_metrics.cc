@@ -1,0 +1,122 @@
+#include "server/gateway/monitor_metrics.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "server/api/names.h"
+#include "server/api/updates.h"
+
+namespace whenabouts {
+namespace {
+
+// Writes one gauge, whose samples must stand together.
+class GaugeText {
+ public:
+  GaugeText(const char* name, const char* help, std::string& text) : name_(name), text_(text) {
+    absl::StrAppend(&text_, "# HELP ", name, " ", help, "\n# TYPE ", name, " gauge\n");
+  }
+
+  void Add(double value, absl::string_view labels = "", absl::string_view more = "") {
+    text_ += name_;
+    if (!labels.empty()) absl::StrAppend(&text_, "{", labels, more, "}");
+    if (std::isinf(value)) {
+      text_ += value > 0 ? " +Inf\n" : " -Inf\n";
+      return;
+    }
+    // The shortest digits that read back as the very same number.
+    std::array<char, 32> digits{};
+    std::to_chars(digits.begin(), digits.end(), value);
+    absl::StrAppend(&text_, " ", digits.data(), "\n");
+  }
+
+ private:
+  const char* const name_;
+  std::string& text_;
+};
+
+struct Labelled {
+  std::string labels;
+  const v1::Monitor& current;
+  const v1::Monitor& standing;
+};
+
+std::string LabelValue(const std::string& name) {
+  return absl::StrReplaceAll(IdOf(name), {{"\\", "\\\\"}, {"\"", "\\\""}, {"\n", "\\n"}});
+}
+
+const char* VerdictLabel(v1::Verdict verdict) {
+  if (verdict == v1::VERDICT_ABOVE) return R"(,verdict="above")";
+  if (verdict == v1::VERDICT_BELOW) return R"(,verdict="below")";
+  if (verdict == v1::VERDICT_DEPENDS_ON_TIMING) return R"(,verdict="depends_on_timing")";
+  return R"(,verdict="unsettled")";
+}
+
+void AppendAnswers(const std::vector<Labelled>& monitors, std::string& text) {
+  GaugeText bound("whenabouts_monitor_bound", "Bounds on the extremes of the risk.", text);
+  for (const auto& [labels, current, standing] : monitors) {
+    const v1::Update& update = standing.update();
+    if (update.has_max()) {
+      bound.Add(update.max().lower(), labels, R"(,side="max",end="lower")");
+      bound.Add(update.max().upper(), labels, R"(,side="max",end="upper")");
+    }
+    if (update.has_min()) {
+      bound.Add(update.min().lower(), labels, R"(,side="min",end="lower")");
+      bound.Add(update.min().upper(), labels, R"(,side="min",end="upper")");
+    }
+  }
+  GaugeText threshold("whenabouts_monitor_threshold", "The threshold, if there is one.", text);
+  for (const auto& [labels, current, standing] : monitors) {
+    const v1::Question& question = standing.settings().question();
+    if (question.has_threshold()) threshold.Add(question.threshold(), labels);
+  }
+  GaugeText verdict("whenabouts_monitor_verdict", "How the risk compares with it.", text);
+  for (const auto& [labels, current, standing] : monitors) {
+    if (standing.settings().question().has_threshold()) {
+      verdict.Add(1, labels, VerdictLabel(standing.update().verdict()));
+    }
+  }
+}
+
+void AppendHealth(const std::vector<Labelled>& monitors, absl::Time now, std::string& text) {
+  GaugeText failed("whenabouts_monitor_failed", "Whether the present revision failed.", text);
+  for (const auto& [labels, current, standing] : monitors) {
+    failed.Add(current.has_failure() ? 1 : 0, labels);
+  }
+  GaugeText age("whenabouts_monitor_unanswered_seconds",
+                "The age of a revision that has no final answer, or else 0.", text);
+  double unanswered = 0;
+  for (const auto& [labels, current, standing] : monitors) {
+    if (IsAnswered(current)) {
+      age.Add(0, labels);
+      continue;
+    }
+    ++unanswered;
+    age.Add(std::max(0.0, absl::ToDoubleSeconds(now - FromTimestamp(current.revision_time()))),
+            labels);
+  }
+  GaugeText("whenabouts_monitors_unanswered", "Monitors without a final answer.", text)
+      .Add(unanswered);
+}
+
+}  // namespace
+
+void AppendMonitorMetrics(const std::vector<MonitorState>& monitors, absl::Time now,
+                          std::string& text) {
+  std::vector<Labelled> labelled;
+  labelled.reserve(monitors.size());
+  for (const auto& [current, standing] : monitors) {
+    labelled.push_back({absl::StrCat("monitor=\"", LabelValue(current->name()), "\",model=\"",
+                                     LabelValue(current->settings().model()), "\""),
+                        *current, *standing});
+  }
+  GaugeText("whenabouts_monitors", "Monitors in the store.", text)
+      .Add(static_cast<double>(monitors.size()));
+  AppendAnswers(labelled, text);
+  AppendHealth(labelled, now, text);
+}
+
+}  // namespace whenabouts
