@@ -1,0 +1,141 @@
+// The model of an analysis: one of the server's, or files whose text can be edited.
+/** @import {LocalFile} from "../api/files.js" */
+/** @import {Model} from "../api/types.js" */
+import { readModelFiles, textOf, toWire } from "../api/files.js";
+import { asApiError, idOf, list } from "../api/http.js";
+import { fill, h } from "../ui/dom.js";
+import { constantsIn, field, FieldError, input, options } from "../ui/fields.js";
+import { blame, clearProblems, problem, showProblem } from "../ui/problem.js";
+import { placeInModel } from "./places.js";
+import { excerpt, uploadButton } from "./source_parts.js";
+
+const MOST_EDITED_BYTES = 300_000;
+
+export class ModelEditor {
+  /** @type {LocalFile[]} */
+  #files = [{ name: "model", bytes: new Uint8Array() }];
+  #source = h("select", { "aria-label": "Model", onchange: () => this.#show() }, options([["", "model"]]));
+  #text = h("textarea", { "aria-label": "Model text", wrap: "off", spellcheck: "false", autocapitalize: "off" });
+  #gutter = h("pre", { class: "gutter", "aria-hidden": "true" });
+  #editor = h("div", { class: "editor" }, this.#gutter, this.#text);
+  #constants = input({ class: "code", placeholder: "none, or N=4, rate=0.5" });
+  #constantsField = field("Constants", this.#constants);
+  #problems = h("div");
+
+  /** @param {() => void} onUpload */
+  constructor(onUpload) {
+    const upload = async (/** @type {File[]} */ files) => {
+      clearProblems(this.element);
+      try {
+        this.load(await readModelFiles(files));
+        onUpload();
+      } catch (error) {
+        showProblem(error, this.#problems);
+      }
+    };
+    this.#text.addEventListener("scroll", () => (this.#gutter.scrollTop = this.#text.scrollTop));
+    this.#text.addEventListener("input", () => {
+      this.#files[0] = { name: this.#files[0].name, bytes: new TextEncoder().encode(this.#text.value) };
+      this.#numberLines();
+    });
+    /** @type {HTMLElement} */
+    this.element = h(
+      "section",
+      { class: "card", "aria-label": "The model" },
+      h("header", {}, h("h2", {}, "Model"), uploadButton("Upload a model", true, upload)),
+      this.#source,
+      this.#editor,
+      this.#problems,
+      this.#constantsField,
+    );
+  }
+
+  /**
+   * Offers the server's models too. If they cannot be listed, the banner says why.
+   * @param {AbortSignal} signal
+   */
+  async offerCatalog(signal) {
+    const models = /** @type {Model[] | undefined} */ (
+      await list("v1/models", "models", { signal }).catch(() => undefined)
+    );
+    if (!models) return;
+    const chosen = this.#source.value;
+    fill(
+      this.#source,
+      this.#source.options[0],
+      options(models.map(({ name }) => [name, `${idOf(name)} (on the server)`])),
+    );
+    this.#source.value = models.some(({ name }) => name === chosen) ? chosen : "";
+    this.#show();
+  }
+
+  /** @param {LocalFile[]} files The main one first. */
+  load(files) {
+    this.#files = files;
+    this.#source.options[0].textContent = files.map(({ name }) => name).join(", ");
+    this.#source.value = "";
+    this.#constants.value = "";
+    const text = files[0].bytes.length <= MOST_EDITED_BYTES ? textOf(files[0]) : undefined;
+    this.#text.readOnly = text === undefined;
+    this.#text.value = text ?? "This file is too large to show, or is not text.";
+    this.#text.setSelectionRange(0, 0);
+    this.#text.scrollTo(0, 0);
+    this.#numberLines();
+    this.#show();
+  }
+
+  read() {
+    if (this.#source.value) return { model: this.#source.value };
+    if (this.#files[0].bytes.length === 0)
+      throw new FieldError(this.#editor, "Pick an example, upload a model or type one.");
+    return { definition: { source: { files: this.#files.map(toWire), constants: constantsIn(this.#constants) } } };
+  }
+
+  /**
+   * Whether the message begins with a place in the model.
+   * @param {string} message
+   */
+  isPlaceOf(message) {
+    return this.#files.some(({ name }) => placeInModel(message, name));
+  }
+
+  /**
+   * Shows an error about the model, at its line if it names one.
+   * @param {unknown} error
+   */
+  showError(error) {
+    const { message } = asApiError(error);
+    const file = this.#files.find(({ name }) => placeInModel(message, name));
+    const place = file && placeInModel(message, file.name);
+    const element = problem(error, place && excerpt(textOf(file), place.line, place.column));
+    fill(this.#problems, element);
+    if (place && file === this.#files[0] && !this.#text.readOnly) {
+      const lines = this.#text.value.split("\n");
+      const start = lines.slice(0, place.line - 1).reduce((sum, line) => sum + line.length + 1, 0);
+      blame(this.#text, element);
+      const caret = start + Math.min((place.column ?? 1) - 1, lines[place.line - 1]?.length ?? 0);
+      this.#text.setSelectionRange(caret, caret);
+      this.#text.scrollTop = (place.line - 4) * parseFloat(getComputedStyle(this.#text).lineHeight);
+      this.#numberLines(place.line);
+    }
+    element.scrollIntoView({ block: "nearest" });
+  }
+
+  #show() {
+    this.#editor.hidden = this.#constantsField.hidden = this.#source.value !== "";
+  }
+
+  /** @param {number} [faulty] */
+  #numberLines(faulty) {
+    const numbers = this.#text.value.split("\n").map((_, index) => `${index + 1}\n`);
+    if (faulty)
+      fill(
+        this.#gutter,
+        numbers.slice(0, faulty - 1).join(""),
+        h("mark", {}, numbers[faulty - 1]),
+        numbers.slice(faulty).join(""),
+      );
+    else fill(this.#gutter, numbers.join(""));
+    this.#gutter.scrollTop = this.#text.scrollTop;
+  }
+}

@@ -1,0 +1,39 @@
+// What the editors of the model and of the evidence share.
+import { h } from "../ui/dom.js";
+import { button, icon } from "../ui/parts.js";
+
+/** @param {string} label @param {boolean} multiple @param {(files: File[]) => unknown} onChosen */
+export function uploadButton(label, multiple, onChosen) {
+  const chooser = h("input", { type: "file", hidden: true, multiple });
+  chooser.addEventListener("change", () => {
+    const files = [...(chooser.files ?? [])];
+    // So that choosing the same file again, mended, counts as a change.
+    chooser.value = "";
+    if (files.length > 0) onChosen(files);
+  });
+  return h(
+    "span",
+    {},
+    button([icon("upload"), label], () => chooser.click(), { class: "small" }),
+    chooser,
+  );
+}
+
+/**
+ * A line of a file with its number, and the word at the column marked.
+ * @param {string | undefined} text
+ * @param {number} line
+ * @param {number} [column]
+ */
+export function excerpt(text, line, column) {
+  const source = text?.split("\n", line)[line - 1];
+  if (source === undefined) return undefined;
+  const at = (column ?? 1) - 1;
+  const after = source.slice(at, at + 200);
+  const word = column ? (/^\w+|^./u.exec(after)?.[0] ?? " ") : "";
+  const before = source
+    .slice(Math.max(at - 100, 0), at)
+    .replace(/\s+/g, " ")
+    .trimStart();
+  return h("pre", { class: "excerpt" }, `${line} | ${before}`, word && h("mark", {}, word), after.slice(word.length));
+}

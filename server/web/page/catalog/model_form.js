@@ -1,0 +1,54 @@
+import { wake } from "../api/connection.js";
+import { readModelFiles, toWire } from "../api/files.js";
+import { call, idOf, routeOf } from "../api/http.js";
+import { counted } from "../format/numbers.js";
+import { openForm } from "../ui/dialog.js";
+import { h } from "../ui/dom.js";
+import { constantsIn, field, input } from "../ui/fields.js";
+
+/** @param {(name: string) => unknown} [onAdded] */
+export function openAddModel(onAdded) {
+  const name = input({ required: true });
+  const constants = input({ class: "code", placeholder: "N=4, rate=0.5" });
+  const suggestName = () =>
+    (name.value ||= files.files?.[0]?.name.replace(/\.[^.]*$/, "").replace(/[^\w.-]+/g, "-") ?? "");
+  /** @type {HTMLInputElement} */
+  const files = h("input", { type: "file", multiple: true, required: true, onchange: suggestName });
+
+  /** @param {string} requestId */
+  async function submit(requestId) {
+    const source = { files: (await readModelFiles(files.files ?? [])).map(toWire), constants: constantsIn(constants) };
+    const { model } = await call("POST", "v1/models", {
+      modelId: name.value.trim(),
+      definition: { source },
+      requestId,
+    });
+    onAdded?.(model.name);
+    wake();
+    return `Added ${idOf(model.name)}, with ${counted(model.states, "state")}.`;
+  }
+
+  openForm(
+    { title: "Add a model", action: "Add", submit },
+    field(
+      "Model file",
+      files,
+      "PRISM, JANI, a Galileo fault tree or DRN. For PRISM’s explicit format, choose the .tra with its other files.",
+    ),
+    field("Name", name, "Letters, digits, “.”, “_” and “-”."),
+    field("Constants", constants, "Only for those that the model leaves open."),
+  );
+}
+
+/** @param {string} name */
+export function openDeleteModel(name) {
+  async function submit() {
+    await call("DELETE", routeOf(name));
+    wake();
+    return `Deleted ${idOf(name)}.`;
+  }
+  openForm(
+    { title: "Delete this model?", action: "Delete", danger: true, submit },
+    h("p", {}, h("strong", {}, idOf(name)), " goes from the server, unless a monitor or an unfinished job uses it."),
+  );
+}

@@ -1,0 +1,92 @@
+/** @import {Monitor} from "../api/types.js" */
+import { idOf } from "../api/http.js";
+import { barTicks, rangeBar, scaleFor } from "../charts/range_bar.js";
+import { aroundThreshold, linear } from "../charts/scales.js";
+import { rangeOf, rangeText } from "../format/bounds.js";
+import { asTyped } from "../format/numbers.js";
+import { isProbability, questionText } from "../format/question.js";
+import { caveatOf, standingOf } from "../format/standing.js";
+import { windowText } from "../format/time.js";
+import { fill, h } from "../ui/dom.js";
+import { badge } from "../ui/parts.js";
+
+/** @param {string} name */
+export const monitorLink = (name) => `#/monitors/${encodeURIComponent(idOf(name))}`;
+
+/** The scale of every bar that has a threshold. */
+export function thresholdTicks() {
+  const labels = new Map([
+    [0, "0"],
+    [0.25, "¼×"],
+    [1, "Threshold"],
+    [4, "4×"],
+    [Infinity, "∞"],
+  ]);
+  return barTicks(
+    [...labels].map(([value, label]) => ({ value, label })),
+    aroundThreshold(1),
+  );
+}
+
+/** @param {Monitor} monitor */
+function barOf({ update, settings: { question } }) {
+  if (!update) return [];
+  const range = rangeOf(update);
+  const { threshold } = question;
+  if (threshold) return [rangeBar(range, aroundThreshold(threshold), threshold)];
+  const percent = isProbability(question);
+  const ceiling = percent ? 1 : Number(scaleFor([range], threshold, false).ceiling.toPrecision(2));
+  return [
+    rangeBar(range, linear(0, ceiling), threshold),
+    h("small", {}, `own scale, 0 to ${asTyped(ceiling, percent)}`),
+  ];
+}
+
+/** A row keeps its link, and so the keyboard's focus, while it is updated. */
+export class FleetRow {
+  /** @type {Monitor | undefined} */
+  #shown;
+  #question = h("small");
+  #cells = ["verdict", "range perishable", "gauge perishable", "last"].map((kind) => h("td", { class: kind }));
+
+  /** @param {string} name */
+  constructor(name) {
+    this.element = h(
+      "tr",
+      {},
+      h("th", { scope: "row" }, h("a", { href: monitorLink(name) }, idOf(name)), this.#question),
+      this.#cells,
+    );
+  }
+
+  /** @param {Monitor} monitor */
+  show(monitor) {
+    if (monitor === this.#shown) return;
+    this.#shown = monitor;
+    const {
+      update,
+      failure,
+      lastObservation: last,
+      settings: { question },
+    } = monitor;
+    const [verdict, range, gauge, observation] = this.#cells;
+    const percent = isProbability(question);
+    const standing = standingOf(monitor);
+    const caveat = caveatOf(monitor);
+    const behind = monitor.updateRevision !== monitor.revision;
+    this.element.className = `${standing}${behind ? " behind" : ""}`;
+    fill(this.#question, questionText(question));
+    fill(verdict, badge(standing));
+    fill(
+      range,
+      h("strong", {}, update ? rangeText(update, percent) : "No bounds yet"),
+      question.threshold !== undefined && h("small", {}, `threshold ${asTyped(question.threshold, percent)}`),
+      caveat && h("small", { class: "caveat" }, caveat),
+    );
+    fill(gauge, failure ? h("small", { class: "caveat" }, failure.message) : barOf(monitor));
+    fill(
+      observation,
+      last ? [h("code", {}, last.observed), h("small", {}, windowText(last))] : h("small", {}, "No observations"),
+    );
+  }
+}

@@ -1,0 +1,17 @@
+/** @param {string | number | undefined} value */
+function cell(value) {
+  // The shortest text that gives the same double, so no digit is lost.
+  if (typeof value !== "string") return String(value ?? "");
+  // A spreadsheet would run such text as a formula.
+  const text = /^(\s*[-=+@＝＋－＠]|[\t\r\n])/.test(value) ? `'${value}` : value;
+  // Where the spreadsheet splits at semicolons or tabs, a cell could otherwise begin in mid-text.
+  return `"${text.replace(/([;\t\r\n]["\s]*)([-=+@])/g, "$1'$2").replaceAll('"', '""')}"`;
+}
+
+/**
+ * With a byte-order mark, by which Excel knows UTF-8.
+ * @param {(string | number | undefined)[][]} rows
+ */
+export function toCsv(rows) {
+  return `\uFEFF${rows.map((row) => `${row.map(cell).join(",")}\r\n`).join("")}`;
+}

@@ -1,0 +1,132 @@
+// A monitor's revisions, as a chart and as a table.
+/** @import {Monitor, Question, Revision} from "../api/types.js" */
+import { list, routeOf } from "../api/http.js";
+import { historyDrawing } from "../charts/history.js";
+import { chart } from "../charts/plot.js";
+import { rangeOf, rangeText } from "../format/bounds.js";
+import { counted } from "../format/numbers.js";
+import { isProbability } from "../format/question.js";
+import { dayText, extentOf, localText, modelTimeText, wallClock, windowText } from "../format/time.js";
+import { h, refill } from "../ui/dom.js";
+import { legend, note, table } from "../ui/parts.js";
+
+const MOST_LOADED = 2000;
+const MOST_SHOWN = 120;
+const MOST_BY_CLOCK = 30;
+
+/** @param {Revision} revision */
+function changeText({ cause, lastObservation: last, replacedObservation: old }) {
+  const latest = last ? `; the latest is “${last.observed}”, ${windowText(last)}` : "";
+  const was = old ? ` “${old.observed}”, ${windowText(old)}` : "";
+  /** @type {Record<string, string>} */
+  const texts = {
+    REVISION_CAUSE_CREATED: `Created${latest}`,
+    REVISION_CAUSE_APPENDED: `Added to${latest}`,
+    REVISION_CAUSE_IMPORTED: `Imported${latest}`,
+    REVISION_CAUSE_CORRECTED: `Corrected what was${was}`,
+    REVISION_CAUSE_REMOVED: `Removed${was}`,
+    REVISION_CAUSE_SETTINGS: "Settings changed",
+    REVISION_CAUSE_CLOCK: "Time passed",
+  };
+  return texts[cause] ?? "Changed";
+}
+
+/**
+ * The time that a revision's bounds are about.
+ * @param {Revision} revision
+ */
+function asOfText({ update, lastObservation: last }) {
+  if (update?.atDate) return dayText(wallClock(update.atDate));
+  if (!last) return "start";
+  if (!last.windowText) return `time ${modelTimeText(extentOf(last).to)}`;
+  // A window of whole days ends at the midnight after its last.
+  return dayText(wallClock(last.windowText.split(/\.\.| \| /).at(-1) ?? "") - Number(last.windowText.includes("..")));
+}
+
+/**
+ * Thins out what only the clock made, lest it crowd out the inspections.
+ * @param {Revision[]} revisions Newest first.
+ */
+export function worthShowing(revisions) {
+  const byClock = (/** @type {Revision} */ revision) => revision.cause === "REVISION_CAUSE_CLOCK";
+  const every = Math.ceil(revisions.filter(byClock).length / MOST_BY_CLOCK);
+  return revisions
+    .filter((each, index) => !byClock(each) || index === 0 || each.revision % every === 0)
+    .slice(0, MOST_SHOWN);
+}
+
+/**
+ * Asks only for what is new, and for the newest known revision, which may since have got its bounds.
+ * @param {Monitor} monitor
+ * @param {Revision[]} known Newest first.
+ * @param {AbortSignal} signal
+ * @returns {Promise<Revision[]>}
+ */
+export async function loadRevisions(monitor, known, signal) {
+  const newest = known[0]?.revision ?? 0;
+  const load = (/** @type {number} */ most) =>
+    list(`${routeOf(monitor.name)}/revisions`, "revisions", { most, signal });
+  const fresh = await load(Math.min(Math.max(monitor.revision - newest, 0) + 10, MOST_LOADED));
+  const oldest = fresh.at(-1)?.revision ?? 0;
+  if (oldest > Math.max(newest, 1) && fresh.length < MOST_LOADED) return load(MOST_LOADED);
+  return [...fresh, ...known.filter(({ revision }) => revision < oldest)].slice(0, MOST_LOADED);
+}
+
+export function historyPanel() {
+  const drawing = chart("history perishable");
+  const key = h("div");
+  const rows = h("div", { class: "scrolls", tabindex: 0, role: "group", "aria-label": "Revisions" });
+
+  /** @param {Revision[]} revisions Newest first. @param {Question} question */
+  function show(revisions, question) {
+    const shown = worthShowing(revisions);
+    const settled = revisions.find(({ cause }) => cause === "REVISION_CAUSE_SETTINGS")?.revision ?? 0;
+    // Under earlier settings the value need not have been a probability.
+    const boundsText = (/** @type {Revision} */ { revision, update }) =>
+      update ? rangeText(update, isProbability(question) && revision >= settled) : "No final bounds";
+    const points = shown.toReversed().flatMap((each) =>
+      each.update
+        ? [
+            {
+              range: rangeOf(each.update),
+              label: asOfText(each),
+              tooltip: `Revision ${each.revision}: ${boundsText(each)}\n${changeText(each)}`,
+              newSettings: each.cause === "REVISION_CAUSE_SETTINGS",
+            },
+          ]
+        : [],
+    );
+    drawing.element.hidden = points.length === 0;
+    if (points.length > 0)
+      drawing.show(
+        `The bounds of ${counted(points.length, "revision")}. The list of revisions has the same.`,
+        historyDrawing(points, question),
+      );
+    const divided = points.some(({ newSettings }) => newSettings);
+    refill(key, [divided, points.length > 0], () => [
+      points.length > 0
+        ? legend([
+            ["spread", "Spread from timing"],
+            ["gap", "Numerical gap"],
+          ])
+        : note("No revision has its final bounds yet."),
+      divided && note("The settings changed at the dotted line, so the bounds before it may answer another question."),
+    ]);
+    refill(rows, shown, () =>
+      table(
+        ["Revision", "Made", "Change", "Bounds"],
+        shown.map((each) => [String(each.revision), localText(each.createTime), changeText(each), boundsText(each)]),
+      ),
+    );
+  }
+
+  return {
+    elements: [
+      note("One step for each revision of the evidence."),
+      drawing.element,
+      key,
+      h("details", {}, h("summary", {}, "List of revisions"), rows),
+    ],
+    show,
+  };
+}

@@ -1,0 +1,110 @@
+// One monitor: its answer, live, and its details.
+/** @import {Monitor} from "../api/types.js" */
+import { progressText, summary } from "../answer/summary.js";
+import { watch } from "../api/connection.js";
+import { idOf, routeOf } from "../api/http.js";
+import { isCurrent, MonitorSet } from "../api/monitor_set.js";
+import { counted } from "../format/numbers.js";
+import { standingOf } from "../format/standing.js";
+import { localText } from "../format/time.js";
+import { fill, h, refill, throttled } from "../ui/dom.js";
+import { button, emptyState, heading, icon, loading } from "../ui/parts.js";
+import { MonitorDetails } from "./details.js";
+import { openAddObservation } from "./observation_forms.js";
+import { openDeleteMonitor, openSettings } from "./settings_forms.js";
+
+const REDRAW_MS = 100;
+
+/** @param {Monitor} monitor */
+function answer(monitor) {
+  const { update, failure, revision, updateRevision } = monitor;
+  const current = isCurrent(monitor);
+  const warning = [
+    failure && `Revision ${revision} could not be answered: ${failure.message}. The server tries again every minute.`,
+    update &&
+      !current &&
+      `Out of date: these bounds are from revision ${updateRevision}, and the monitor is at revision ${revision}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+  const context = { standing: standingOf(monitor), hasObservations: monitor.observationCount > 0 };
+  return [
+    warning && h("p", { class: "warning" }, icon("above"), warning),
+    update
+      ? h(
+          "div",
+          { class: current ? "" : "behind" },
+          summary(update, monitor.settings.question, { ...context, progress: current ? progressText(update) : "" }),
+        )
+      : !failure && loading("Waiting for the first bounds…"),
+  ];
+}
+
+/** @param {Monitor} monitor */
+function factsText({ settings, observationCount, revision, revisionTime }) {
+  return [
+    `Model ${idOf(settings.model)}`,
+    counted(observationCount, "observation"),
+    `revision ${revision}, made ${localText(revisionTime)}`,
+  ].join(" · ");
+}
+
+/** @param {string} name @param {AbortSignal} signal */
+export function monitorView(name, signal) {
+  const watched = new MonitorSet(throttled(draw, REDRAW_MS));
+  const facts = h("span");
+  const top = h("section", { class: "card", "aria-label": "Answer" });
+  const below = h("div");
+  const withMonitor = (/** @type {(monitor: Monitor) => void} */ open) => () => {
+    const monitor = watched.monitors.get(name);
+    if (monitor) open(monitor);
+  };
+  const actions = [
+    button("Delete", () => openDeleteMonitor(name)),
+    button("Settings", withMonitor(openSettings)),
+    button([icon("add"), "Add an observation"], withMonitor(openAddObservation), { class: "primary" }),
+  ];
+  /**
+   * A monitor that is made again under the same name is another one.
+   * @type {{createTime: string, life: AbortController, details: MonitorDetails} | undefined}
+   */
+  let shown;
+
+  function draw() {
+    if (signal.aborted) return;
+    const monitor = watched.monitors.get(name);
+    for (const action of actions) action.hidden = !monitor;
+    if (shown?.createTime !== monitor?.createTime) {
+      shown?.life.abort();
+      const life = new AbortController();
+      shown = monitor && {
+        createTime: monitor.createTime,
+        life,
+        details: new MonitorDetails(monitor, AbortSignal.any([signal, life.signal])),
+      };
+      fill(below, shown?.details.element);
+    }
+    if (monitor) shown?.details.follow(monitor);
+    refill(facts, monitor?.revisionTime ?? "", () => monitor && factsText(monitor));
+    refill(top, [monitor, watched.loaded], () => {
+      if (monitor) return answer(monitor);
+      if (!watched.loaded) return loading("Waiting for the monitor…");
+      return emptyState(
+        "No such monitor",
+        "It has been deleted, or it never existed.",
+        h("a", { href: "#/" }, "Go to the fleet"),
+      );
+    });
+  }
+
+  draw();
+  watch(`${routeOf(name)}/watch`, watched, signal);
+  return h(
+    "div",
+    {},
+    h("a", { class: "back", href: "#/" }, "← Fleet"),
+    heading(idOf(name), facts, ...actions),
+    top,
+    below,
+  );
+}
