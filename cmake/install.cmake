@@ -10,6 +10,7 @@ block()
   install(DIRECTORY deploy/haproxy deploy/prometheus deploy/grafana DESTINATION ${data_dir})
   install(FILES README.md DESTINATION ${doc_dir})
   install(DIRECTORY docs DESTINATION ${doc_dir})
+  install(DIRECTORY deploy/completion/ DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
   install(FILES deploy/systemd/whenaboutsd.service DESTINATION lib/systemd/system)
   install(FILES deploy/systemd/whenabouts.sysusers DESTINATION lib/sysusers.d RENAME whenabouts.conf)
 

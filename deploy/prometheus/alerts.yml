@@ -5,7 +5,7 @@ groups:
     rules:
       - alert: WhenaboutsRiskAboveThreshold
         expr: max by (job, monitor, model) (whenabouts_monitor_verdict{verdict="above"}) == 1
-        # Bridges a restart, and the moment in which a new revision has no verdict.
+        # Bridges a restart of the server.
         keep_firing_for: 2m
         labels:
           severity: critical
