@@ -158,7 +158,7 @@ class RemoteClient final : public Client {
     while (true) {
       splicer.BeginStream();
       typename Splicer::Response received;
-      const absl::Status status = connection_.Call(request, leave.get_token(), received, [&] {
+      absl::Status status = connection_.Call(request, leave.get_token(), received, [&] {
         has_run = true;
         outage.End();
         if (!splicer.IsOver()) pass_on(splicer.Splice(received));

@@ -15,10 +15,11 @@ constexpr int kInterrupted = 130;  // As a shell reports SIGINT.
 // The server's messages do not know of flags.
 const char* AdviceOn(const absl::Status& status, const Command& command) {
   const bool has_token = !command.token.empty() || !command.token_file.empty();
-  if (absl::IsUnauthenticated(status) && !has_token) {
+  const std::string reason = ReasonOf(status);
+  if (reason == "CERTIFICATE_REQUIRED") return "; add --tls-cert FILE and --tls-key FILE";
+  if (reason == "INVALID_TOKEN" && !has_token)
     return "; add --token-file FILE, or set WHENABOUTS_TOKEN";
-  }
-  if (ReasonOf(status) == "MODEL_NOT_FOUND" && !command.model.empty()) {
+  if (reason == "MODEL_NOT_FOUND" && !command.model.empty()) {
     return "; add it with: whenabouts model add NAME FILE";
   }
   return "";

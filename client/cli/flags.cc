@@ -20,6 +20,14 @@ CLI::Option* Describe(CLI::Option* option, const Flags::Argument& argument) {
       ->envname(argument.variable);
 }
 
+// CLI11 reads the environment for every command, and another's value would override a flag.
+void AddValue(CLI::App& app, const Flags::Argument& argument, const Flags::Setter& set) {
+  const auto receive = [&app, set](const std::string& text) {
+    if (app.parsed()) set(text);
+  };
+  Describe(app.add_option_function<std::string>(argument.name, receive, argument.help), argument);
+}
+
 }  // namespace
 
 Flags Flags::Program(const std::string& name, const std::string& help, const std::string& version) {
@@ -43,16 +51,14 @@ Flags Flags::AddCommand(const std::string& name, const std::string& help,
 }
 
 void Flags::AddText(const Argument& argument, const Setter& set) const {
-  const auto receive = [set](const std::string& text) { set(WireText(text)); };
-  Describe(app_->add_option_function<std::string>(argument.name, receive, argument.help), argument);
+  AddValue(*app_, argument, [set](const std::string& text) { set(WireText(text)); });
 }
 
 void Flags::AddPath(const Argument& argument, std::string& path) const {
-  const auto receive = [name = argument.name, &path](const std::string& text) {
+  AddValue(*app_, argument, [name = argument.name, &path](const std::string& text) {
     if (text.empty()) Refuse(name, "the value is empty");
     path = text;
-  };
-  Describe(app_->add_option_function<std::string>(argument.name, receive, argument.help), argument);
+  });
 }
 
 void Flags::AddList(const Argument& argument, const Setter& add) const {

@@ -70,7 +70,7 @@ std::string AnswerText(const v1::GetMonitorResponse& response) {
 }
 
 std::string ChangeText(const v1::Revision& revision) {
-  const std::string cause = EnumWords(v1::RevisionCause_Name(revision.cause()), "REVISION_CAUSE_");
+  std::string cause = EnumWords(v1::RevisionCause_Name(revision.cause()), "REVISION_CAUSE_");
   if (!revision.has_replaced_observation()) return cause;
   const v1::Observation& before = revision.replaced_observation();
   return absl::StrCat(cause, " ", before.id(), " (was ", ObservationText(before), ")");
