@@ -91,20 +91,29 @@ scenario(
 
     await upload(page, "Upload a log", textFile("log.csv", "from,to,observed\n3,4,ok\n4,<b>soon,worn\n"));
     await shows(evidence.getByRole("alert"), /log\.csv, row 3[^]*3 \| 4,<b>soon,worn/);
+    await upload(page, "Upload a log", examplePath("pump-fleet.csv"));
+    await shows(evidence.getByRole("alert"), /--asset is “Asset”/);
+    await page.getByLabel("Asset").fill("north");
+    await page.keyboard.press("Enter");
+    await shows(evidence, /2 observations from pump-fleet/);
     const asExcelSavesIt = Buffer.from(
       "\uFEFFFrom\tTo\tObserved\r\n3\t4\tok \r\n4\t5\tworn\r\n7,5\t8\tworn\r\n",
       "utf16le",
     );
     await upload(page, "Upload a log", textFile("log.txt", asExcelSavesIt));
-    assert.equal(await page.getByLabel("When, row 4").inputValue(), "7.5..8");
+    await shows(evidence, /3 observations from log\.txt/);
+    assert.equal(await page.getByLabel("When, row 3").inputValue(), "7.5..8");
 
-    await press(page, "Remove row 4");
+    await press(page, "Remove row 3");
     await press(page, "Add a row");
     await fillIn(page, { "When, row 3": "5..6", "Observed, row 3": "wrn" });
     await press(page, "Analyze");
     await shows(evidence.locator("tr:nth-child(4)"), /^\s*row 3.*wrn/);
     await hasFocus(page.getByLabel("Observed, row 3"));
-    await fillIn(page, { "Observed, row 3": "worn", Property: "P=? [F<=6" });
+    await fillIn(page, { "Observed, row 3": "worn", "When, row 2": "3.5..5" });
+    await press(page, "Analyze");
+    await shows(evidence.locator("tr:nth-child(3)"), /overlap/);
+    await fillIn(page, { "When, row 2": "4..5", Property: "P=? [F<=6" });
     await press(page, "Analyze");
     await shows(region(page, "Question").getByRole("alert"), /property/);
     await fillIn(page, { Property: PROPERTY, "Time limit in seconds": "600" });

@@ -49,7 +49,7 @@ scenario(
     await press(page, "1. Add a model");
     await dialog.getByLabel("Model file").setInputFiles(examplePath("pump.prism"));
     await press(dialog, "Add");
-    await shows(page.locator("#toast p"), /Added pump, with 9 states/);
+    await dialog.waitFor({ state: "detached" });
 
     await press(page, "2. Import a fleet log");
     await shows(dialog.getByLabel("Model", { exact: true }), /pump/);
@@ -105,6 +105,7 @@ scenario(
       assert.equal(await names(page).count(), 1000);
     });
 
+    await lists(page.getByText("still narrowing"), []);
     await page.evaluate(() => {
       window.touched = new Set();
       new MutationObserver((records) => {

@@ -126,11 +126,15 @@ scenario(
 scenario("bounds of an earlier revision are marked, and give no verdict", {}, async ({ server, page, visit }) => {
   const { monitor } = await server.addMonitor("east", { "1..2": "ok" });
   // A real server is in this state too briefly to catch.
-  const message = { monitors: [{ ...monitor, revision: 2 }], deleted: [], caughtUp: true };
+  const failed = { ...monitor, name: "monitors/west", revision: 2, failure: { message: "out of memory" } };
+  const message = { monitors: [{ ...monitor, revision: 2 }, failed], deleted: [], caughtUp: true };
   const body = `data: ${JSON.stringify(message)}\n\nevent: end\ndata: {}\n\n`;
   await page.route(/watch$/, (route) => route.fulfill({ contentType: "text/event-stream", body }));
   await visit();
-  await shows(page.locator(".fleet tbody tr"), /Updating[^]*out of date: from revision 1 of 2/);
+  await shows(
+    page.locator(".fleet tbody tr"),
+    /west[^]*No answer[^]*out of memory[^]*Updating[^]*out of date: from revision 1 of 2/,
+  );
   await shows(page.locator(".tile.below strong"), /^0$/);
   await visit(monitorRoute("east"));
   await shows(

@@ -9,7 +9,7 @@ import { fill, h } from "../ui/dom.js";
 import { field, FieldError, input } from "../ui/fields.js";
 import { button, icon, note, tableHead } from "../ui/parts.js";
 import { blame, clearProblems, problem, showProblem } from "../ui/problem.js";
-import { isAt, rowInLog } from "./places.js";
+import { isAt, overlapsAt, rowInLog } from "./places.js";
 import { excerpt, uploadButton } from "./source_parts.js";
 
 /**
@@ -116,7 +116,7 @@ export class EvidenceEditor {
    */
   showError(error) {
     const { message, reason } = asApiError(error);
-    const row = this.#rows.find(({ place }) => isAt(message, place));
+    const row = this.#rows.find(({ place }) => isAt(message, place) || overlapsAt(message, place));
     const element = problem(error, !row && this.#lineOfLog(message));
     if (row) {
       row.element.after(h("tr", { class: "problem-row" }, h("td", { colspan: 4 }, element)));
@@ -178,7 +178,7 @@ export class EvidenceEditor {
     this.#log = undefined;
     this.#assetField.hidden = true;
     this.#rows.forEach((row, index) => (row.place = `row ${index + 1}`));
-    fill(this.#origin, "The oldest first. A time is a number, a date or a range such as 3..4.");
+    fill(this.#origin, "Oldest first. Write a number, a date or a range: 3..4.");
     this.#labelRows();
     this.#onChange(false);
   }
@@ -197,8 +197,8 @@ export class EvidenceEditor {
   }
 
   #labelRows() {
-    this.#rows.forEach(({ element, when, observed, remove, place }, index) => {
-      const number = /\d+$/.exec(place)?.[0] ?? String(index + 1);
+    this.#rows.forEach(({ element, when, observed, remove }, index) => {
+      const number = String(index + 1);
       element.children[0].textContent = number;
       when.ariaLabel = `When, row ${number}`;
       observed.ariaLabel = `Observed, row ${number}`;

@@ -7,7 +7,7 @@ import { progressText, summary } from "../answer/summary.js";
 import { timingPanel } from "../answer/timing.js";
 import { boundsDrawing, gapDrawing } from "../charts/convergence.js";
 import { chart } from "../charts/plot.js";
-import { differenceText, gapOf, rangeText, stopText } from "../format/bounds.js";
+import { differenceText, gapOf, rangeText, stopText, underflows } from "../format/bounds.js";
 import { duration } from "../format/numbers.js";
 import { isProbability } from "../format/question.js";
 import { verdictOf } from "../format/standing.js";
@@ -24,7 +24,7 @@ function comparisonRow({ method, question, state }, last) {
   return [
     h("strong", { class: "with-bar" }, h("span", { class: `swatch ${kind}` }), label),
     rangeText(last, percent, 5),
-    differenceText(gapOf(last), percent),
+    underflows(last) ? "–" : differenceText(gapOf(last), percent),
     duration(last.elapsedSeconds),
     outcomes[state],
   ];
@@ -84,11 +84,12 @@ export function resultsPanel() {
         }),
       ),
     ),
-    note("Against computing time, on a logarithmic scale. Thick lines are bounds; thin ones are attained."),
+    note("Against computing time, on a logarithmic scale. The shading is that of the chosen method."),
     bounds.element,
     legend([
       ["spread", "Spread from timing"],
       ["gap", "Numerical gap"],
+      ...Object.values(METHODS).map(({ kind, label }) => /** @type {[string, string]} */ ([kind, label])),
     ]),
     gapTitle,
     gaps.element,

@@ -4,7 +4,7 @@
 import { isFinal } from "../api/monitor_set.js";
 import { barTicks, rangeBar, scaleFor } from "../charts/range_bar.js";
 import { roundValues } from "../charts/scales.js";
-import { answerOf, differenceText, gapOf, rangeOf, spreadText, stopText } from "../format/bounds.js";
+import { answerOf, differenceText, gapOf, rangeOf, spreadText, stopText, underflows } from "../format/bounds.js";
 import { asTyped, duration } from "../format/numbers.js";
 import { isProbability, nounOf, questionText } from "../format/question.js";
 import { instantText, modelTimeText } from "../format/time.js";
@@ -73,6 +73,6 @@ export function summary(update, question, { standing, hasObservations, progress 
       standing !== "none" &&
         h("p", { class: "verdict" }, badge(standing), h("span", {}, verdictText(standing, question))),
     ),
-    h("div", { class: "gauge" }, scaledBar(update, question), note(progress)),
+    h("div", { class: "gauge" }, !underflows(update) && scaledBar(update, question), note(progress)),
   );
 }

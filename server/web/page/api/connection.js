@@ -8,7 +8,7 @@ const STATUS_PERIOD_MS = 3000;
 const STATUS_PATIENCE_MS = 15_000;
 const LONGEST_RETRY_MS = 5000;
 
-// "change": the state or the status is new. "wake": waiting any longer is pointless.
+// "change": the state may be new. "wake": waiting any longer is pointless.
 export const connectionEvents = new EventTarget();
 
 export const connection = {
@@ -17,7 +17,6 @@ export const connection = {
   cause: "",
   /** When it was last seen to be live. */
   lastLive: /** @type {Date | undefined} */ (undefined),
-  status: /** @type {ServerStatus | undefined} */ (undefined),
 };
 
 /** What each source of data last found. @type {Map<object, {state: State, cause: string}>} */
@@ -128,8 +127,9 @@ export function poll(load, periodMs, signal) {
 export function pollStatus(signal) {
   poll(
     async (wanted) => {
-      connection.status = await get("v1/status", wanted);
-      return connection.status?.storeAvailable ? "live" : "store-away";
+      /** @type {ServerStatus} */
+      const status = await get("v1/status", wanted);
+      return status.storeAvailable ? "live" : "store-away";
     },
     STATUS_PERIOD_MS,
     signal,

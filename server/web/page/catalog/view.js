@@ -1,7 +1,7 @@
 // What the server holds, and what it is doing.
 /** @import {Job, ServerStatus} from "../api/types.js" */
-import { connection, connectionEvents, poll } from "../api/connection.js";
-import { list } from "../api/http.js";
+import { poll } from "../api/connection.js";
+import { get, list } from "../api/http.js";
 import { byteSize, counted, grouped } from "../format/numbers.js";
 import { h, refill } from "../ui/dom.js";
 import { button, card, heading, icon, loading, note } from "../ui/parts.js";
@@ -54,16 +54,14 @@ export function catalogView(signal) {
   const tiles = h("div", { class: "tiles" });
   const modelsPart = h("div", {}, loading("Waiting for the models…"));
   const jobsPart = h("div", {}, loading("Waiting for the jobs…"));
-  const showStatus = () =>
-    refill(tiles, connection.status ?? "", () => connection.status && statusTiles(connection.status));
-  showStatus();
-  connectionEvents.addEventListener("change", showStatus, { signal });
   poll(
     async (wanted) => {
-      const [models, { jobs, cut }] = await Promise.all([
+      const [status, models, { jobs, cut }] = await Promise.all([
+        get("v1/status", wanted),
         list("v1/models", "models", { signal: wanted }),
         loadJobs(wanted),
       ]);
+      refill(tiles, status, () => statusTiles(status));
       refill(modelsPart, models, () => modelTable(models));
       refill(jobsPart, jobs, () => [
         jobTable(jobs),

@@ -73,10 +73,6 @@ export function boundsDrawing(series, question) {
         { class: `series ${kind}` },
         index === 0 && svg("path", { class: "gap", d: area(upper, lower) }),
         index === 0 && svg("path", { class: "spread", d: area(inner[0], inner[1]) }),
-        svg("path", {
-          class: "edge attained",
-          d: line(along((update) => update.max?.lower)) + line(along((update) => update.min?.upper)),
-        }),
         svg("path", { class: "edge", d: line(upper) + line(lower) }),
       );
     });

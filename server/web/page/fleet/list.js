@@ -34,7 +34,7 @@ export class FleetList {
             column("Monitor"),
             column("Verdict"),
             column("Risk"),
-            h("th", { scope: "col", "aria-label": "Risk against the threshold" }, thresholdTicks()),
+            h("th", { scope: "col" }, h("span", { class: "spoken" }, "Against the threshold"), thresholdTicks()),
             column("Last observation"),
           ),
         ),

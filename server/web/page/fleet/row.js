@@ -6,7 +6,7 @@ import { rangeOf, rangeText } from "../format/bounds.js";
 import { asTyped } from "../format/numbers.js";
 import { isProbability, questionText } from "../format/question.js";
 import { caveatOf, standingOf } from "../format/standing.js";
-import { windowText } from "../format/time.js";
+import { instantText, windowText } from "../format/time.js";
 import { fill, h } from "../ui/dom.js";
 import { badge } from "../ui/parts.js";
 
@@ -81,6 +81,7 @@ export class FleetRow {
       range,
       h("strong", {}, update ? rangeText(update, percent) : "No bounds yet"),
       question.threshold !== undefined && h("small", {}, `threshold ${asTyped(question.threshold, percent)}`),
+      update?.atDate && h("small", {}, `as of ${instantText(update.atDate)}`),
       caveat && h("small", { class: "caveat" }, caveat),
     );
     fill(gauge, failure ? h("small", { class: "caveat" }, failure.message) : barOf(monitor));

@@ -14,6 +14,7 @@ import { button, emptyState, heading, icon, legend, loading } from "../ui/parts.
 import { FleetList } from "./list.js";
 
 const REDRAW_MS = 150;
+const AS_OF = "Each is as of its last observation, unless it gives a date.";
 
 /** @type {{standings: Standing[], label: string, hint: string}[]} */
 const GROUPS = [
@@ -109,7 +110,9 @@ export function fleetView(signal) {
     tileRow.hidden = toolbar.hidden = all.length === 0;
     const share = found.length < all.length ? `${grouped(found.length)} of ` : "";
     const countText =
-      all.length > 0 ? `${share}${counted(all.length, "monitor")}, the worst first` : "Every monitor, the worst first";
+      all.length > 0
+        ? `${share}${counted(all.length, "monitor")}, the worst first. ${AS_OF}`
+        : "Every monitor, the worst first";
     refill(count, countText, () => countText);
     refill(message, [fleet.loaded, all.length > 0, found.length > 0], () => {
       if (!fleet.loaded) return loading("Waiting for the monitors…");

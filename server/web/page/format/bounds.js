@@ -15,6 +15,12 @@ import { isProbability } from "./question.js";
 // Doubles below this lose digits and then vanish, so a likelihood is shown by its logarithm.
 const NEAR_UNDERFLOW = 1e-300;
 
+/**
+ * Whether only the logarithms tell anything.
+ * @param {Sides} sides
+ */
+export const underflows = ({ max }) => max?.logUpper !== undefined && max.upper < NEAR_UNDERFLOW;
+
 /** @param {Sides} sides @returns {Range} */
 export function rangeOf({ min, max }) {
   const spread = min && max && min.upper < max.lower;
@@ -88,7 +94,7 @@ export function spreadText(sides, percent) {
  */
 export function isTight(update) {
   const { lower, upper, spread } = rangeOf(update);
-  if (upper < NEAR_UNDERFLOW) return update.stopReason === "STOP_REASON_CONVERGED";
+  if (underflows(update)) return update.stopReason === "STOP_REASON_CONVERGED";
   const gap = gapOf(update);
   return gap < Infinity && gap <= Math.max(spread ? 0.01 * (upper - lower) : 0, 0.001 * lower);
 }

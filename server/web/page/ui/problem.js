@@ -8,6 +8,24 @@ import { button, icon } from "./parts.js";
 /** The shell answers this event by asking for a token. */
 export const ASK_TOKEN = "ask-token";
 
+// The server's advice names the command's flags. These are the page's fields for them.
+const FIELDS = new Map([
+  ["--asset", "Asset"],
+  ["--const", "Constants"],
+  ["--date-order", "03/04 means"],
+  ["--start", "Date of time 0"],
+  ["--threshold", "Threshold"],
+  ["--time-unit", "Model’s time unit"],
+]);
+
+/** @param {string} message */
+function fieldHint(message) {
+  const pairs = [...FIELDS].filter(([flag]) => message.includes(` ${flag}`));
+  return (
+    pairs.length > 0 && h("small", {}, `Here, ${pairs.map(([flag, label]) => `${flag} is “${label}”`).join(" and ")}.`)
+  );
+}
+
 /** @param {unknown} error @returns {Child[]} */
 function explain(error) {
   const { code, reason, message } = asApiError(error);
@@ -20,7 +38,8 @@ function explain(error) {
     ];
   }
   if (code === "UNAUTHENTICATED") return ["This server needs an access token. ", ask("Enter a token")];
-  return [code === "UNAVAILABLE" ? `That did not get through: ${message}. It is safe to try again.` : message];
+  if (code === "UNAVAILABLE") return [`That was not confirmed: ${message}. It is safe to try again.`];
+  return [message, fieldHint(message)];
 }
 
 /** @param {unknown} error @param {Child} [detail] */
