@@ -14,6 +14,7 @@ absl::Status RunCopyStore(const std::string& from, const std::string& to, std::o
   if (store::IsPostgresUri(from) || !store::IsPostgresUri(to)) {
     return absl::InvalidArgumentError("FROM must be a SQLite file, and TO a postgresql:// URI");
   }
+  WHENABOUTS_TRY(ParseStoreFlag(to).status());
   // Opening would make a new store of either.
   std::error_code error;
   if (std::filesystem::file_size(from, error) == 0 || error) {

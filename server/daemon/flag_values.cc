@@ -85,8 +85,16 @@ absl::StatusOr<std::string> ParseHostFlag(const std::string& text) {
 }
 
 absl::StatusOr<std::string> ParseStoreFlag(const std::string& text) {
-  if (store::IsPostgresUri(text) || (!text.empty() && WithoutPassword(text) == text)) return text;
-  return absl::InvalidArgumentError("it must be a file's path, a postgresql:// URI or :memory:");
+  if (!store::IsPostgresUri(text)) {
+    if (!text.empty() && WithoutPassword(text) == text) return text;
+    return absl::InvalidArgumentError("it must be a file's path, a postgresql:// URI or :memory:");
+  }
+  // libpq would take a part of such a password for the host or the port, and quote it in an error.
+  const std::size_t user_end = text.find_first_of("@/", text.find("//") + 2);
+  if (user_end != std::string::npos && text.find('@', user_end + 1) < text.find('?', user_end)) {
+    return absl::InvalidArgumentError("in a URI's user or password, write @ as %40 and / as %2F");
+  }
+  return text;
 }
 
 std::string WithoutPassword(const std::string& message) {

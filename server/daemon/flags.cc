@@ -1,20 +1,13 @@
 #include "server/daemon/flags.h"
 
 #include <CLI/CLI.hpp>
-#include <cstdint>
-#include <cstdlib>
 #include <iostream>
-#include <limits>
-#include <utility>
-#include <vector>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "core/base/status_macros.h"
-#include "core/text/utf8.h"
 #include "server/api/wire_text.h"
+#include "server/daemon/flag_table.h"
 #include "server/daemon/flag_values.h"
 
 namespace whenabouts {
@@ -22,116 +15,8 @@ namespace {
 
 constexpr int kUsageError = 2;
 constexpr std::size_t kMaxWorkers = 1024;
-// The API counts states and transitions in 32 bits.
-constexpr std::size_t kMaxCount = std::numeric_limits<std::uint32_t>::max();
-constexpr std::size_t kMaxMemory = std::size_t{1} << 50;
 // Protobuf reads less than 2 GiB.
 constexpr std::size_t kMaxRequestBytes = 1 << 30;
-
-// CLI11 collects each flag's text. The values are read here, so that one from the environment gets
-// the same rules, and an error names where it came from.
-class FlagTable {
- public:
-  using Reader = std::function<absl::Status(const std::string&)>;
-
-  explicit FlagTable(CLI::App& app) : app_(app) {}
-
-  void Group(const std::string& name) { app_.option_defaults()->group(name); }
-
-  // `fallback` is read if the flag is not given, unless it is empty. Without `type` it is a switch.
-  void Add(const std::string& name, const std::string& type, const std::string& fallback,
-           const std::string& help, Reader read, bool repeats = false) {
-    CLI::Option* const option = type.empty() ? app_.add_flag(name) : app_.add_option(name);
-    option->description(help)->take_all();
-    if (!type.empty()) option->type_name(type)->default_str(fallback);
-    entries_.push_back({name, option, fallback, std::move(read), repeats});
-  }
-
-  template <typename Value, typename Parse>
-  void Parsed(const std::string& name, const std::string& type, const std::string& fallback,
-              const std::string& help, Value& value, Parse parse) {
-    Add(name, type, fallback, help, [&value, parse](const std::string& text) {
-      WHENABOUTS_ASSIGN(value, parse(text));
-      return absl::OkStatus();
-    });
-  }
-
-  void File(const std::string& name, std::string& path, const std::string& help) {
-    Parsed(name, "FILE", "", help, path, [](const auto& text) -> absl::StatusOr<std::string> {
-      // Mostly a shell variable that was not set, which must not switch a protection off.
-      if (text.empty()) return absl::InvalidArgumentError("the path is empty");
-      return text;
-    });
-  }
-
-  void Count(const std::string& name, std::size_t& count, const std::string& help,
-             std::size_t least = 1, std::size_t most = kMaxCount) {
-    Parsed(name, "N", absl::StrCat(count), help, count,
-           [=](const auto& text) { return ParseCountFlag(text, least, most); });
-  }
-
-  void Memory(const std::string& name, std::size_t& bytes, const std::string& help) {
-    Parsed(name, "SIZE", "", help, bytes,
-           [](const auto& text) { return ParseSizeFlag(text, 1 << 10, kMaxMemory); });
-  }
-
-  void Time(const std::string& name, absl::Duration& time, const std::string& help,
-            absl::Duration least = absl::Milliseconds(1)) {
-    Parsed(name, "TIME", absl::FormatDuration(time), help, time,
-           [=](const auto& text) { return ParseDurationFlag(text, least); });
-  }
-
-  // `choices` are in the order of the enumeration.
-  template <typename Enum>
-  void Choice(const std::string& name, Enum& value, const std::string& choices,
-              const std::string& help) {
-    const std::vector<std::string> names = absl::StrSplit(choices, '|');
-    Parsed(name, choices, names[static_cast<int>(value)], help, value,
-           [=](const std::string& text) -> absl::StatusOr<Enum> {
-             const auto found = std::ranges::find(names, absl::AsciiStrToLower(text));
-             if (found != names.end()) return static_cast<Enum>(found - names.begin());
-             return absl::InvalidArgumentError(Quoted(text) + " must be one of " + choices);
-           });
-  }
-
-  absl::Status ReadAll() const {
-    for (const Entry& entry : entries_) {
-      const auto [source, texts] = TextsOf(entry);
-      for (const std::string& text : texts) {
-        if (const absl::Status status = entry.read(text); !status.ok()) {
-          return absl::InvalidArgumentError(absl::StrCat(source, ": ", status.message()));
-        }
-      }
-    }
-    return absl::OkStatus();
-  }
-
- private:
-  struct Entry {
-    std::string name;
-    const CLI::Option* option;
-    std::string fallback;
-    Reader read;
-    bool repeats;
-  };
-
-  static std::pair<std::string, std::vector<std::string>> TextsOf(const Entry& entry) {
-    const std::vector<std::string>& given = entry.option->results();
-    if (!given.empty()) return {entry.name, entry.repeats ? given : std::vector{given.back()}};
-    const std::string variable = "WHENABOUTSD_" + absl::AsciiStrToUpper(absl::StrReplaceAll(
-                                                      entry.name.substr(2), {{"-", "_"}}));
-    // NOLINTNEXTLINE(concurrency-mt-unsafe): there is no other thread yet.
-    const char* const value = std::getenv(variable.c_str());
-    // A secret that was saved by an editor ends with a line break.
-    const std::string text(absl::StripAsciiWhitespace(value == nullptr ? "" : value));
-    if (!text.empty()) return {variable, {text}};
-    if (entry.fallback.empty()) return {};
-    return {entry.name, {entry.fallback}};
-  }
-
-  CLI::App& app_;
-  std::vector<Entry> entries_;
-};
 
 void DeclareServing(FlagTable& table, DaemonFlags& flags) {
   table.Group("Serving");
@@ -155,8 +40,8 @@ void DeclareServing(FlagTable& table, DaemonFlags& flags) {
   table.Time("--job-retention", flags.service.job_retention, "How long an ended job is kept");
   table.Count("--clock-history", flags.service.clock_history,
               "How many revisions back those made by the clock are kept");
-  table.Choice("--log-level", flags.log_level, "debug|info|warning|error", "The least to log");
-  table.Choice("--log-format", flags.log_format, "text|json", "Text is logfmt");
+  table.Choice("--log-level", flags.log_level, "debug|info|warning|error", "The least to log: ");
+  table.Choice("--log-format", flags.log_format, "text|json", "Logfmt or JSON: ");
 }
 
 void DeclareAccess(FlagTable& table, DaemonFlags& flags) {
@@ -167,15 +52,14 @@ void DeclareAccess(FlagTable& table, DaemonFlags& flags) {
   table.File("--tls-client-ca", flags.tls_paths.client_ca, "Require certificates from these CAs");
   table.Parsed("--allow-unauthenticated", "", "", "Let anyone call, even beyond loopback",
                flags.allow_unauthenticated, ParseSwitchFlag);
-  table.Add(
-      "--allowed-host", "NAME", "", "A name under which browsers reach the server; repeatable",
-      [&hosts = flags.http.allowed_hosts](const std::string& list) {
-        for (const absl::string_view name : absl::StrSplit(list, ',')) {
-          WHENABOUTS_ASSIGN(hosts.emplace_back(), ParseHostFlag(std::string(name)));
-        }
-        return absl::OkStatus();
-      },
-      /*repeats=*/true);
+  const auto add_hosts = [&hosts = flags.http.allowed_hosts](const std::string& list) {
+    for (const absl::string_view name : absl::StrSplit(list, ',')) {
+      WHENABOUTS_ASSIGN(hosts.emplace_back(), ParseHostFlag(std::string(name)));
+    }
+    return absl::OkStatus();
+  };
+  table.Add("--allowed-host", "NAME", "", "The server's name in browsers; repeatable", add_hosts)
+      .repeats = true;
 }
 
 void DeclareLimits(FlagTable& table, DaemonFlags& flags) {
@@ -186,7 +70,8 @@ void DeclareLimits(FlagTable& table, DaemonFlags& flags) {
   table.Memory("--max-job-memory", service.max_job_memory,
                "For one analysis; by default 1/2 of all");
   table.Memory("--model-cache-size", service.model_cache_bytes, "By default 1/4 of all");
-  table.Memory("--matrix-cache-size", service.matrix_cache_bytes, "By default 1/8 of all");
+  table.Memory("--matrix-cache-size", service.matrix_cache_bytes,
+               "By default 1/8 of all, up to 1GiB");
   table.Count("--max-analyses", service.max_analyses, "Calls at a time that analyze or build");
   table.Count("--max-calls", service.max_calls, "Other calls at a time that do not stream");
   table.Count("--max-watchers", service.max_watchers, "Open watches, and calls that wait");
@@ -203,6 +88,16 @@ void DeclareLimits(FlagTable& table, DaemonFlags& flags) {
   table.Count("--max-connections", flags.http.max_connections, "On the HTTP port");
   table.Time("--client-timeout", flags.gateway.client_timeout,
              "For a request to arrive, and for a stuck HTTP reader");
+}
+
+// CLI11 only collects the texts.
+void DeclareOptions(CLI::App& app, FlagTable& table) {
+  for (const FlagTable::Flag& flag : table.flags()) {
+    CLI::Option* const option =
+        flag.type.empty() ? app.add_flag(flag.name) : app.add_option(flag.name);
+    option->description(flag.help)->group(flag.group)->take_all();
+    if (!flag.type.empty()) option->type_name(flag.type)->default_str(flag.fallback);
+  }
 }
 
 void DeclareActions(CLI::App& app, DaemonFlags& flags) {
@@ -258,10 +153,11 @@ std::variant<DaemonFlags, int> ParseDaemonFlags(int argc, char** argv) {
   app.footer(
       "Every flag is also an environment variable: --tls-cert is WHENABOUTSD_TLS_CERT.\n"
       "A TIME is 30 (seconds), 500ms, 5s, 24h or 7d. A SIZE is 65536, 512MiB or 4GiB.");
-  FlagTable table(app);
+  FlagTable table;
   DeclareServing(table, flags);
   DeclareAccess(table, flags);
   DeclareLimits(table, flags);
+  DeclareOptions(app, table);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
@@ -270,6 +166,7 @@ std::variant<DaemonFlags, int> ParseDaemonFlags(int argc, char** argv) {
     return ReportMistake(WithoutPassword(error.what()));
   }
   if (flags.action == DaemonFlags::Action::kCopyStore) return flags;
+  for (FlagTable::Flag& flag : table.flags()) flag.given = app.get_option(flag.name)->results();
   absl::Status status = table.ReadAll();
   if (status.ok()) status = CheckTogether(flags);
   if (!status.ok()) return ReportMistake(std::string(status.message()));

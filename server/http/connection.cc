@@ -88,6 +88,8 @@ class OpenConnection final : public Connection,
   enum class State { kIdle, kHead, kBody, kResponding, kLingering, kClosed };
 
   void Advance() {
+    // Some clients send an empty line after a body.
+    if (state_ == State::kIdle) input_.erase(0, input_.find_first_not_of("\r\n"));
     if (state_ == State::kIdle && !input_.empty()) Expect(State::kHead, head_timeout());
     if (state_ == State::kHead) ParseHead();
     if (state_ == State::kBody) ParseBody();

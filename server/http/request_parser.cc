@@ -33,8 +33,6 @@ RequestParser::~RequestParser() = default;
 
 absl::Status RequestParser::Take(std::string& input) {
   const bool in_head = !has_head();
-  // Some clients send an empty line after a body.
-  if (!beast_->got_some()) input.erase(0, input.find_first_not_of("\r\n"));
   boost::system::error_code error;
   while (!error && !input.empty() && !is_done() && in_head != has_head()) {
     const std::size_t taken = beast_->put(boost::asio::buffer(input), error);

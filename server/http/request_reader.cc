@@ -61,7 +61,9 @@ absl::Status ReadBody(const std::string& body, Message& request) {
   if (status.ok()) return absl::OkStatus();
   // After a mistake in the syntax come an excerpt, and a line that points into it.
   const std::vector<std::string> lines = absl::StrSplit(std::string(status.message()), '\n');
-  std::string cause(absl::StripPrefix(lines.front(), ": "));
+  std::string cause = absl::StrReplaceAll(absl::StripPrefix(lines.front(), ": "),
+                                          {{"Cannot find field.", "there is no such field"},
+                                           {"type.googleapis.com/whenabouts.v1.", ""}});
   if (lines.size() >= 3) {
     const std::string excerpt = absl::StrJoin(lines.begin() + 1, lines.end() - 1, " ");
     if (!excerpt.empty()) absl::StrAppend(&cause, " Near: ", excerpt);

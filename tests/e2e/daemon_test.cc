@@ -12,7 +12,7 @@ using testing::HasSubstr;
 class Daemon : public Served {};
 
 TEST_F(Daemon, RefusesAPortThatIsInUse) {
-  Process second({WHENABOUTS_DAEMON, "--store", ":memory:", "--listen", address_});
+  Process second({WHENABOUTS_DAEMON, "--store", ":memory:", "--http", "off", "--listen", address_});
   EXPECT_EQ(second.Wait(), 1);
   EXPECT_THAT(second.Errors(), HasSubstr("cannot listen on '" + address_ + "'"));
   EXPECT_EQ(second.output(), "");
@@ -20,7 +20,7 @@ TEST_F(Daemon, RefusesAPortThatIsInUse) {
 
 TEST(DaemonFlags, MalformedOnesAreRefused) {
   Process without_port({WHENABOUTS_DAEMON, "--store", ":memory:", "--listen", "127.0.0.1:port"});
-  EXPECT_EQ(without_port.Wait(), 1);
+  EXPECT_EQ(without_port.Wait(), 2);
   EXPECT_THAT(without_port.Errors(), HasSubstr("HOST:PORT"));
   Process negative(
       {WHENABOUTS_DAEMON, "--store", ":memory:", "--listen", "127.0.0.1:0", "--workers", "-1"});
@@ -56,6 +56,7 @@ TEST_F(Daemon, ACancelFreesTheWorker) {
   const std::stop_source stop;
   std::vector<v1::Update> updates;
   const absl::Status status = client_->Analyze(Endless(), stop.get_token(), [&](const auto& next) {
+    if (updates.empty()) AwaitRunningAnalyses(1);
     updates.push_back(next.update());
     stop.request_stop();
   });
@@ -63,7 +64,7 @@ TEST_F(Daemon, ACancelFreesTheWorker) {
   ExpectStreamPromise(updates);
   EXPECT_EQ(updates.back().stop_reason(), v1::STOP_REASON_CANCELLED);
   server_.WaitForError("code=CANCELLED");
-  ExpectAnswers();
+  AwaitRunningAnalyses(0);
 }
 
 TEST_F(Daemon, ACancelStopsABuildAndLeavesNoModel) {
@@ -76,10 +77,10 @@ TEST_F(Daemon, ACancelStopsABuildAndLeavesNoModel) {
   std::jthread caller([&](const std::stop_token& stop) {
     EXPECT_TRUE(absl::IsCancelled(client_->CreateModel(request, stop).status()));
   });
-  server_.WaitForError("started");
+  AwaitRunningAnalyses(1);
   caller = {};
   server_.WaitForError("code=CANCELLED");
-  ExpectAnswers();
+  AwaitRunningAnalyses(0);
   EXPECT_EQ(client_->ListModels({}, {}).value().models_size(), 0);
 }
 

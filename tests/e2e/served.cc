@@ -1,8 +1,10 @@
 #include "tests/e2e/served.h"
 
+#include <chrono>
 #include <csignal>
 #include <fstream>
 #include <sstream>
+#include <thread>
 
 namespace whenabouts::e2e {
 namespace {
@@ -94,6 +96,14 @@ void Served::ExpectAnswers() {
   v1::AnalyzeRequest request = AboutPump(R"(property: "ok")");
   request.clear_evidence();
   EXPECT_NEAR(Last(request).max().lower(), 1, 1e-6);
+}
+
+void Served::AwaitRunningAnalyses(std::uint32_t count) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(1);
+  while (client_->GetServerStatus({}, {}).value().running_analyses() != count) {
+    ASSERT_LT(std::chrono::steady_clock::now(), deadline) << "never " << count << " analyses";
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
 }
 
 std::vector<v1::Update> Served::Updates(const v1::AnalyzeRequest& request) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
@@ -37,8 +38,7 @@ v1::AnalyzeRequest Endless();
 // reason.
 void ExpectStreamPromise(const std::vector<v1::Update>& updates);
 
-// A real whenaboutsd on a free loopback port. It has one worker, so that a job that is not stopped
-// holds up every later call.
+// A real whenaboutsd on a free loopback port. It has one worker, and no HTTP port.
 class Served : public testing::Test {
  protected:
   explicit Served(const std::vector<std::string>& flags = {});
@@ -46,6 +46,8 @@ class Served : public testing::Test {
   // Every test ends with the server still answering, and then stopping cleanly.
   void TearDown() override;
   void ExpectAnswers();
+  // Waits until so many calls analyze or build, which is how work that was not stopped shows.
+  void AwaitRunningAnalyses(std::uint32_t count);
 
   // Expects success and the stream's promise.
   std::vector<v1::Update> Updates(const v1::AnalyzeRequest& request);

@@ -21,12 +21,6 @@ using testing::HasSubstr;
 
 class Transport : public Served {
  protected:
-  void TearDown() override {
-    stub_.reset();
-    channel_.reset();
-    Served::TearDown();
-  }
-
   std::shared_ptr<grpc::Channel> NewChannel() const {
     grpc::ChannelArguments arguments;
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
@@ -65,7 +59,7 @@ TEST_F(Transport, ADeadlineFreesTheWorker) {
     EXPECT_TRUE(response.update().has_max());
   }
   EXPECT_EQ(reader->Finish().error_code(), grpc::StatusCode::DEADLINE_EXCEEDED);
-  ExpectAnswers();
+  AwaitRunningAnalyses(0);
 }
 
 TEST_F(Transport, AReaderThatStallsBlocksNoWorkerAndSkipsToTheLastUpdate) {
@@ -79,7 +73,7 @@ TEST_F(Transport, AReaderThatStallsBlocksNoWorkerAndSkipsToTheLastUpdate) {
   grpc::ClientContext context;
   const auto reader = stub_->Analyze(&context, request);
   reader->WaitForInitialMetadata();
-  ExpectAnswers();
+  AwaitRunningAnalyses(0);
 
   std::vector<v1::Update> updates;
   for (v1::AnalyzeResponse response; reader->Read(&response);) updates.push_back(response.update());
