@@ -2,7 +2,7 @@ find_package(hwy CONFIG REQUIRED)
 
 whenabouts_library(transient
   SOURCES block.cc enclosure.cc exponential.cc jump_chain.cc kernels.cc panel_walk.cc poisson.cc
-          propagator.cc
+          propagator.cc step_matrix.cc
   PUBLIC whenabouts::model
   PRIVATE hwy::hwy)
 target_compile_options(whenabouts_transient PRIVATE $<$<CONFIG:Release>:-O3>)

@@ -67,12 +67,12 @@ absl::StatusOr<Block> SquareInLongDouble(const JumpChain& chain, const PoissonWe
     return product;
   };
 
-  const SparseMatrix& pattern = chain.matrix(Direction::kBackward);
+  const StepMatrix& pattern = chain.matrix(Direction::kBackward);
   Rows jumps(size * size);
   for (StateIndex row = 0; row < size; ++row) {
     std::size_t at = pattern.row_start[row];
     for (const long double chance : chain.PreciseRow(row)) {
-      jumps[row * size + pattern.column[at++]] = chance;
+      jumps[row * size + pattern.Column(at++)] = chance;
     }
   }
   Rows matrix(size * size);
@@ -158,7 +158,7 @@ double MaxJumps(const JumpChain& chain) {
 double SparseWork(const JumpChain& chain, double duration, double tail, std::size_t columns) {
   const double mean = chain.rate() * duration;
   const std::size_t panels = (columns + kPanelWidth - 1) / kPanelWidth;
-  const std::size_t entries = chain.matrix(Direction::kBackward).column.size();
+  const std::size_t entries = chain.matrix(Direction::kBackward).size();
   return (mean + PoissonSpread(mean, tail)) * static_cast<double>(panels * (entries + 16));
 }
 

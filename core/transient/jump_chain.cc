@@ -16,7 +16,7 @@ constexpr std::size_t kRowsPerCheck = 1 << 14;
 constexpr double kSmallestRate = 1e-150;
 constexpr double kLargestRate = 1e150;
 
-std::size_t LongestRow(const SparseMatrix& matrix) {
+std::size_t LongestRow(const StepMatrix& matrix) {
   std::size_t longest = 0;
   for (std::size_t row = 0; row < matrix.rows(); ++row) {
     longest = std::max(longest, matrix.row_start[row + 1] - matrix.row_start[row]);
@@ -81,7 +81,7 @@ absl::StatusOr<JumpChain> JumpChain::Create(const SparseMatrix& rates, StateSet 
   if (fastest > 0)
     chain.rate_ = std::max(static_cast<double>(fastest) * kRateMargin, kSmallestRate);
 
-  SparseMatrix& jumps = chain.backward_;
+  SparseMatrix jumps;
   jumps.row_start.reserve(states + 1);
   jumps.column.reserve(rates.column.size() + states);
   jumps.value.reserve(rates.column.size() + states);
@@ -93,10 +93,12 @@ absl::StatusOr<JumpChain> JumpChain::Create(const SparseMatrix& rates, StateSet 
     });
     jumps.row_start.push_back(jumps.column.size());
   }
-  chain.forward_ = jumps.Transposed();
+  chain.forward_ = StepMatrix(jumps.Transposed());
+  WHENABOUTS_TRY(context.Check());
+  chain.backward_ = StepMatrix(std::move(jumps));
   WHENABOUTS_TRY(context.Check());
 
-  const auto successors = static_cast<double>(LongestRow(jumps));
+  const auto successors = static_cast<double>(LongestRow(chain.backward_));
   const double entry_error = kRoundoff + kPreciseEntryError;
   chain.backward_error_ = entry_error + successors * kRoundoff;
   chain.forward_error_ = entry_error + static_cast<double>(LongestRow(chain.forward_)) * kRoundoff;
@@ -127,7 +129,7 @@ absl::Status JumpChain::Peak(Direction direction, std::size_t steps, Block& bloc
 
 std::vector<std::uint32_t> JumpChain::Distances(Direction direction,
                                                 std::span<const double> vector) const {
-  const SparseMatrix& readers = direction == Direction::kBackward ? forward_ : backward_;
+  const StepMatrix& readers = direction == Direction::kBackward ? forward_ : backward_;
   std::vector<std::uint32_t> distance(states(), kUnreachable);
   std::vector<StateIndex> queue;
   queue.reserve(states());
@@ -139,7 +141,7 @@ std::vector<std::uint32_t> JumpChain::Distances(Direction direction,
   for (std::size_t next = 0; next < queue.size() && queue.size() < states(); ++next) {
     const StateIndex state = queue[next];
     for (std::size_t at = readers.row_start[state]; at < readers.row_start[state + 1]; ++at) {
-      const StateIndex reader = readers.column[at];
+      const StateIndex reader = readers.Column(at);
       if (distance[reader] != kUnreachable) continue;
       distance[reader] = distance[state] + 1;
       queue.push_back(reader);

@@ -10,6 +10,7 @@
 #include "core/model/ctmc.h"
 #include "core/transient/block.h"
 #include "core/transient/rounding.h"
+#include "core/transient/step_matrix.h"
 
 namespace whenabouts {
 
@@ -32,7 +33,7 @@ class JumpChain {
   std::size_t states() const { return backward_.rows(); }
   std::size_t Bytes() const { return backward_.Bytes() + forward_.Bytes() + absorbing_.size(); }
   double rate() const { return rate_; }  // 0 if nothing ever moves.
-  const SparseMatrix& matrix(Direction direction) const {
+  const StepMatrix& matrix(Direction direction) const {
     return direction == Direction::kBackward ? backward_ : forward_;
   }
   // Row `state` of U in long double, in the order of the backward matrix's entries.
@@ -69,8 +70,8 @@ class JumpChain {
   const SparseMatrix* rates_;
   StateSet absorbing_;
   double rate_ = 0;
-  SparseMatrix backward_;
-  SparseMatrix forward_;  // The transpose.
+  StepMatrix backward_;
+  StepMatrix forward_;  // The transpose.
   double backward_error_ = 0;
   double forward_error_ = 0;
   bool irreducible_ = false;

@@ -12,53 +12,74 @@ HWY_BEFORE_NAMESPACE();
 namespace whenabouts::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-template <std::size_t kWidth>
-void PanelRows(const PanelStep& step, std::size_t first_row, std::size_t end_row) {
+// Smaller panels stay in the nearer caches, and fetching ahead would only cost time.
+constexpr std::size_t kNumbersWorthPrefetching = 1 << 20;
+
+template <std::size_t kWidth, bool kPacked, bool kPrefetch>
+HWY_NOINLINE void PanelRows(const PanelStep& step, std::size_t first_row, std::size_t end_row) {
+  constexpr unsigned kShift = kPacked ? StepMatrix::kValueBits : 0;
   const hn::CappedTag<double, kWidth> tag;
   const std::size_t lanes = hn::Lanes(tag);
   // Registers narrower than the panel work in pairs, so that a row is read half as often.
   const bool paired = 2 * lanes <= kWidth;
   const std::size_t* HWY_RESTRICT row_start = step.matrix->row_start.data();
-  const StateIndex* HWY_RESTRICT column = step.matrix->column.data();
-  const double* HWY_RESTRICT value = step.matrix->value.data();
+  const std::uint32_t* HWY_RESTRICT entries = step.matrix->entries.data();
+  const double* HWY_RESTRICT values = step.matrix->values.data();
   const double* HWY_RESTRICT input = step.input;
   double* HWY_RESTRICT output = step.output;
   double* HWY_RESTRICT sum = step.sum;
-  const bool accumulate = step.weight != 0;
-  const auto weight = hn::Set(tag, step.weight);
+  const bool accumulate = step.weights != decltype(step.weights){};
+  const auto of_old = hn::Set(tag, step.weights[0]);
+  const auto of_input = hn::Set(tag, step.weights[1]);
+  const auto of_new = hn::Set(tag, step.weights[2]);
   for (std::size_t row = first_row; row < end_row; ++row) {
     for (std::size_t lane = 0; lane < kWidth; lane += paired ? 2 * lanes : lanes) {
       auto low = hn::Zero(tag);
       auto high = hn::Zero(tag);
       for (std::size_t entry = row_start[row]; entry < row_start[row + 1]; ++entry) {
-        const auto factor = hn::Set(tag, value[entry]);
-        const double* source = input + column[entry] * kWidth + lane;
+        if (kPrefetch) {
+          __builtin_prefetch(input + (entries[entry + StepMatrix::kLookAhead] >> kShift) * kWidth);
+        }
+        const std::uint32_t code = entries[entry];
+        const auto factor = hn::Set(tag, values[kPacked ? code % (1U << kShift) : entry]);
+        const double* source = input + (code >> kShift) * kWidth + lane;
         low = hn::MulAdd(factor, hn::LoadU(tag, source), low);
         if (paired) high = hn::MulAdd(factor, hn::LoadU(tag, source + lanes), high);
       }
-      const std::size_t at = row * kWidth + lane;
-      hn::StoreU(low, tag, output + at);
-      if (paired) hn::StoreU(high, tag, output + at + lanes);
-      if (!accumulate) continue;
-      hn::StoreU(hn::MulAdd(weight, low, hn::LoadU(tag, sum + at)), tag, sum + at);
-      if (paired) {
-        double* upper = sum + at + lanes;
-        hn::StoreU(hn::MulAdd(weight, high, hn::LoadU(tag, upper)), tag, upper);
+      for (std::size_t half = 0; half < (paired ? 2 : 1); ++half) {
+        const std::size_t at = row * kWidth + lane + half * lanes;
+        const auto product = half == 0 ? low : high;
+        if (accumulate) {
+          auto total = hn::MulAdd(of_old, hn::LoadU(tag, output + at), hn::LoadU(tag, sum + at));
+          total = hn::MulAdd(of_input, hn::LoadU(tag, input + at), total);
+          hn::StoreU(hn::MulAdd(of_new, product, total), tag, sum + at);
+        }
+        hn::StoreU(product, tag, output + at);
       }
     }
   }
 }
 
+template <std::size_t kWidth>
+void ChoosePanelRows(const PanelStep& step, std::size_t first_row, std::size_t end_row) {
+  const bool prefetch = step.matrix->rows() * kWidth >= kNumbersWorthPrefetching;
+  const auto rows =
+      step.matrix->packed
+          ? (prefetch ? PanelRows<kWidth, true, true> : PanelRows<kWidth, true, false>)
+          : (prefetch ? PanelRows<kWidth, false, true> : PanelRows<kWidth, false, false>);
+  rows(step, first_row, end_row);
+}
+
 void MultiplyPanelImpl(const PanelStep& step, std::size_t first_row, std::size_t end_row) {
   switch (step.width) {
     case 1:
-      return PanelRows<1>(step, first_row, end_row);
+      return ChoosePanelRows<1>(step, first_row, end_row);
     case 2:
-      return PanelRows<2>(step, first_row, end_row);
+      return ChoosePanelRows<2>(step, first_row, end_row);
     case 4:
-      return PanelRows<4>(step, first_row, end_row);
+      return ChoosePanelRows<4>(step, first_row, end_row);
     default:
-      return PanelRows<kPanelWidth>(step, first_row, end_row);
+      return ChoosePanelRows<kPanelWidth>(step, first_row, end_row);
   }
 }
 

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <optional>
 #include <span>
 
-#include "core/model/ctmc.h"
+#include "core/transient/step_matrix.h"
 
 // The inner loops, compiled for several instruction sets and chosen at run time. They own nothing
 // and are thread-safe as long as outputs do not overlap.
@@ -15,11 +16,14 @@ inline constexpr std::size_t kPanelWidth = 8;
 // One sparse product on a panel: `width` vectors interleaved, so that a state's values are
 // adjacent.
 struct PanelStep {
-  const SparseMatrix* matrix;
+  const StepMatrix* matrix;
   std::size_t width;  // 1, 2, 4 or 8.
   const double* input;
   double* output;
-  double weight;  // Unless it is 0, weight * output is added to `sum`.
+  // Unless all are 0, what `output` held, the input and the new output are added to `sum` with
+  // these weights. The first two pass through the cache anyway, so `sum` need do so only every
+  // third step.
+  std::array<double, 3> weights;
   double* sum;
 };
 void MultiplyPanel(const PanelStep& step, std::size_t first_row, std::size_t end_row);

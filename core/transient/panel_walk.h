@@ -5,8 +5,8 @@
 
 #include "absl/status/status.h"
 #include "core/base/work_context.h"
-#include "core/model/ctmc.h"
 #include "core/transient/block.h"
+#include "core/transient/step_matrix.h"
 
 namespace whenabouts {
 
@@ -20,7 +20,7 @@ struct Walk {
 
 // Replaces each column of `block` by its walk's result, several columns at a time and on the
 // context's idle cores. An interruption leaves the block's contents unspecified.
-absl::Status WalkPanels(const SparseMatrix& matrix, const Walk& walk, Block& block,
+absl::Status WalkPanels(const StepMatrix& matrix, const Walk& walk, Block& block,
                         const WorkContext& context);
 
 }  // namespace whenabouts
