@@ -63,6 +63,7 @@ class WindowSearch {
       chosen = best;
       time = profiles_[best.profile].TimeAt(best.position);
     }
+    ascent.on_ends &= chosen.position == 0 || chosen.position == 1;
     return profiles_[chosen.profile].BothWaysAt(chosen.position);
   }
 

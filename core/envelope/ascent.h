@@ -13,6 +13,7 @@ struct Ascent {
   Timing timing;
   double gain = 0;  // An estimate, in the units of a margin.
   bool sharpened = false;
+  bool on_ends = true;  // Every time that it looked at is now at an end of a cell.
 };
 
 // Goes through a timing from its last stage towards its first, with the other times held, and looks

@@ -157,10 +157,14 @@ class EnvelopeRefiner : public Refiner {
     for (int round = 0; round < kMaxAscents; ++round) {
       const Review review{layers_, claim, timing, trace, partition_, context};
       WHENABOUTS_ASSIGN(Ascent ascent, review.Ascend(*boxes_));
+      // Every pass over a large model is dear. If the times have all run to ends they are likely to
+      // stay there, and proving that takes much the same work whatever the gap.
+      const bool go_for_it = ascent.on_ends && !layers_.is_small() && strategy_.TryAllTheWay();
       if (ascent.timing == timing) break;
       timing = std::move(ascent.timing);
       moved = true;
       WHENABOUTS_ASSIGN(trace, Trace(layers_, timing, context));
+      if (go_for_it) break;
       // Gains shrink geometrically, and along a ridge slowly.
       const double ratio = std::min(ascent.gain / std::exchange(last_gain, ascent.gain), 0.99);
       if (ascent.gain / (1 - ratio) < claim.least_margin / 16) break;

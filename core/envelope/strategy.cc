@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace whenabouts {
 namespace {
@@ -15,6 +16,7 @@ constexpr double kFirstShrink = 30;
 constexpr double kLargestShrink = 3000;
 constexpr double kLittleWork = 300;
 constexpr double kFirstWork = 4000;
+constexpr double kShareForALeap = 1.0 / 64;
 constexpr double kPlannedWorkGrowth = 4;
 constexpr double kAllowedWorkGrowth = 12;
 constexpr int kMaxFruitlessSweeps = 12;
@@ -36,7 +38,8 @@ Claim Strategy::NextClaim(const Goal& goal, const Bracket& bracket, double least
   const double bold = std::min(bracket.Gap() / shrink_, goal.is_likelihood() ? 0.5 : kInfinity);
   const double needed = std::min(0.9 * bracket.AllowedGap(), bracket.Gap() / 1.1);
   // A claim that nearly meets the tolerance would only cost one more sweep.
-  const bool go_all_the_way = bold < 3 * needed && failed_ == 0 && shrink_ > kModestShrink;
+  const bool go_all_the_way =
+      leap_ == Leap::kUnderWay || (bold < 3 * needed && failed_ == 0 && shrink_ > kModestShrink);
   const double gap = std::max({go_all_the_way ? 0 : bold, needed, least_gap});
   const double level = bracket.inner() + goal.sign * gap;
   const double margin = goal.is_likelihood() ? gap : gap / (level + bracket.inner());
@@ -44,10 +47,17 @@ Claim Strategy::NextClaim(const Goal& goal, const Bracket& bracket, double least
 }
 
 double Strategy::WorkFor(const Claim& claim, const Bracket& bracket) const {
+  if (leap_ == Leap::kUnderWay) return work_left_ * kShareForALeap;
   return std::min(shrink_, ShrinkOf(claim, bracket)) <= kModestShrink ? kInfinity : work_left_;
 }
 
+bool Strategy::TryAllTheWay() {
+  if (leap_ == Leap::kPossible) leap_ = Leap::kUnderWay;
+  return leap_ == Leap::kUnderWay;
+}
+
 void Strategy::Passed(const Bracket& bracket, double work) {
+  leap_ = Leap::kPast;
   shrink_ = work < kLittleWork ? kLargestShrink : kFirstShrink;
   if (work >= kLittleWork && passed_gap_ > bracket.Gap()) {
     // Work grows as some power of 1 / gap.
@@ -66,6 +76,7 @@ void Strategy::Passed(const Bracket& bracket, double work) {
 // What the first failures teach is mostly enough. If not, there is a ridge of equally good timings
 // that no samples can cover, and only distrusting them all helps.
 bool Strategy::Failed(double work, bool sharpened, bool sampled) {
+  if (std::exchange(leap_, Leap::kPast) == Leap::kUnderWay) return true;
   work_left_ -= work;
   ++failed_;
   const bool fruitless = !sharpened && !sampled;
@@ -77,6 +88,7 @@ bool Strategy::Failed(double work, bool sharpened, bool sampled) {
 }
 
 bool Strategy::Overran(const Claim& claim, const Bracket& bracket) {
+  if (std::exchange(leap_, Leap::kPast) == Leap::kUnderWay) return true;
   shrink_ = std::sqrt(std::min(shrink_, ShrinkOf(claim, bracket)));
   work_left_ = work_allowed_ *= 2;
   return shrink_ >= kSmallestShrink;

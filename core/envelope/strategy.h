@@ -18,6 +18,10 @@ class Strategy {
   // A bold claim must not hold up the bounds that a modest one would soon give.
   double WorkFor(const Claim& claim, const Bracket& bracket) const;
 
+  // Makes the next claim meet the tolerance, on a small allowance of work. Only the very first can;
+  // returns whether this is that.
+  bool TryAllTheWay();
+
   // `bracket` holds the new bound.
   void Passed(const Bracket& bracket, double work);
   // These two return whether another sweep is worth trying. After a failure, cells may have been
@@ -27,6 +31,7 @@ class Strategy {
 
  private:
   double shrink_;  // Of the gap, by the next claim.
+  enum class Leap { kPossible, kUnderWay, kPast } leap_ = Leap::kPossible;
   double boldness_;
   double trust_ = 1;
   double work_allowed_;
