@@ -97,42 +97,68 @@ Enclosure Normalised(Enclosure cone) {
   return cone;
 }
 
-absl::StatusOr<std::vector<BeliefBox>> ByVectors(const Layers& layers, const Partition& partition,
-                                                 const WorkContext& context) {
-  Enclosure cone = layers.problem().initial;
-  std::vector<BeliefBox> boxes = {BeliefBox(cone)};
-  for (std::size_t layer = 0; layer < layers.size(); ++layer) {
-    WHENABOUTS_ASSIGN(cone, NextCone(layers, layer, partition[layer], cone, context));
-    boxes.emplace_back(Normalised(cone));
+// What the envelope by matrices carries from one layer to the next.
+struct Boxed {
+  BeliefBox box;
+  Stretch stretch;
+};
+
+absl::StatusOr<BeliefBox> NextBox(const Layers& layers, std::size_t layer,
+                                  const std::vector<Cell>& partition, Boxed& state,
+                                  const WorkContext& context) {
+  CellMatrices cells;
+  for (const Cell& cell : partition) {
+    WHENABOUTS_TRY(context.Check());
+    WHENABOUTS_ASSIGN(cells.emplace_back(), layers.Matrices(layer, cell, context));
   }
-  return boxes;
+  Enclosure next = NextByMatrices(cells, state.box);
+  bool go_on = state.stretch.Extend(cells);
+  if (go_on) {
+    const Enclosure other = state.stretch.Beliefs();
+    double width = 0;
+    for (std::size_t each = 0; each < next.size(); ++each) {
+      next.lower[each] = std::max(next.lower[each], other.lower[each]);
+      next.upper[each] = std::min(next.upper[each], other.upper[each]);
+      width += next.upper[each] - next.lower[each];
+    }
+    go_on = width > kWidthOfForgetting * state.stretch.OwnWidth();
+  }
+  state.box = BeliefBox(std::move(next));
+  if (!go_on) state.stretch = Stretch(state.box);
+  return state.box;
 }
 
-absl::StatusOr<std::vector<BeliefBox>> ByMatrices(const Layers& layers, const Partition& partition,
-                                                  const WorkContext& context) {
+absl::StatusOr<BeliefBox> NextBox(const Layers& layers, std::size_t layer,
+                                  const std::vector<Cell>& cells, Enclosure& cone,
+                                  const WorkContext& context) {
+  WHENABOUTS_ASSIGN(cone, NextCone(layers, layer, cells, cone, context));
+  return BeliefBox(Normalised(cone));
+}
+
+void DescribeState(const Boxed& state, Inputs& inputs) {
+  inputs.Add(state.box.lower());
+  inputs.Add(state.box.upper());
+  state.stretch.Describe(inputs);
+}
+
+void DescribeState(const Enclosure& cone, Inputs& inputs) { inputs.Add(cone); }
+
+template <typename State>
+absl::StatusOr<std::vector<BeliefBox>> BoxesFrom(State state, const char* kind,
+                                                 const Layers& layers, const Partition& partition,
+                                                 const WorkContext& context) {
+  const ForwardPass<State, BeliefBox> pass{
+      .problem = layers.problem(),
+      .kind = kind,
+      .output_bytes = 3 * sizeof(double) * layers.problem().states(),
+      .step = [&](std::size_t layer,
+                  State& now) { return NextBox(layers, layer, partition[layer], now, context); },
+      .describe_state = [](const State& now, Inputs& inputs) { DescribeState(now, inputs); },
+      .describe_stage = [&](std::size_t layer,
+                            Inputs& inputs) { layers.Describe(layer, partition[layer], inputs); }};
   std::vector<BeliefBox> boxes = {BeliefBox(layers.problem().initial)};
-  Stretch stretch(boxes.back());
-  for (std::size_t layer = 0; layer < layers.size(); ++layer) {
-    CellMatrices cells;
-    for (const Cell& cell : partition[layer]) {
-      WHENABOUTS_TRY(context.Check());
-      WHENABOUTS_ASSIGN(cells.emplace_back(), layers.Matrices(layer, cell, context));
-    }
-    Enclosure next = NextByMatrices(cells, boxes.back());
-    bool go_on = stretch.Extend(cells);
-    if (go_on) {
-      const Enclosure other = stretch.Beliefs();
-      double width = 0;
-      for (std::size_t state = 0; state < next.size(); ++state) {
-        next.lower[state] = std::max(next.lower[state], other.lower[state]);
-        next.upper[state] = std::min(next.upper[state], other.upper[state]);
-        width += next.upper[state] - next.lower[state];
-      }
-      go_on = width > kWidthOfForgetting * stretch.OwnWidth();
-    }
-    boxes.emplace_back(std::move(next));
-    if (!go_on) stretch = Stretch(boxes.back());
-  }
+  const auto keep = [&](BeliefBox box) { boxes.push_back(std::move(box)); };
+  WHENABOUTS_TRY(pass.Run(layers.size(), state, keep, context));
   return boxes;
 }
 
@@ -142,8 +168,10 @@ absl::StatusOr<std::vector<BeliefBox>> ComputeForwardEnvelope(const Layers& laye
                                                               const Partition& partition,
                                                               EnvelopeBy by,
                                                               const WorkContext& context) {
-  return by == EnvelopeBy::kMatrices ? ByMatrices(layers, partition, context)
-                                     : ByVectors(layers, partition, context);
+  const Enclosure& initial = layers.problem().initial;
+  if (by == EnvelopeBy::kVectors) return BoxesFrom(initial, "cones", layers, partition, context);
+  const BeliefBox start(initial);
+  return BoxesFrom(Boxed{start, Stretch(start)}, "boxes", layers, partition, context);
 }
 
 }  // namespace whenabouts

@@ -48,6 +48,18 @@ Passage Layers::PassageOf(std::size_t layer, const Cell& cell) const {
   return passage;
 }
 
+void Layers::Describe(std::size_t layer, std::span<const Cell> cells, Inputs& inputs) const {
+  inputs.Add(static_cast<double>(cells.size()));
+  for (const Cell& cell : cells) {
+    const Passage passage = PassageOf(layer, cell);
+    inputs.Add(passage.before);
+    inputs.Add(passage.width);
+    inputs.Add(passage.after.value_or(-1));
+    inputs.Add(static_cast<double>(passage.series_degree));
+  }
+  inputs.Add(*problem_.stages[layer].chances);
+}
+
 void Layers::AppendCells(const TimeInterval& times, std::vector<Cell>& cells) const {
   const double jumps = Jumps(times);
   const double middle = std::midpoint(times.from, times.to);
@@ -92,12 +104,10 @@ std::vector<Cell> Layers::Sharpen(std::size_t layer, const Cell& cell) const {
 
 absl::StatusOr<std::shared_ptr<const ControlMatrices>> Layers::Matrices(
     std::size_t layer, const Cell& cell, const WorkContext& context) const {
-  const Passage passage = PassageOf(layer, cell);
-  Vector key = {passage.before, passage.width, passage.after.value_or(-1),
-                static_cast<double>(passage.series_degree)};
-  key.insert(key.end(), passage.chances.begin(), passage.chances.end());
-  return problem_.propagator.Cached<ControlMatrices>("controls", key, context, [&] {
-    return ComputeControlMatrices(problem_.propagator, passage, context);
+  Inputs inputs;
+  Describe(layer, {&cell, 1}, inputs);
+  return problem_.propagator.Cached<ControlMatrices>("controls", inputs.numbers, context, [&] {
+    return ComputeControlMatrices(problem_.propagator, PassageOf(layer, cell), context);
   });
 }
 

@@ -2,12 +2,13 @@
 
 #include <cstddef>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "core/base/work_context.h"
 #include "core/envelope/curve.h"
-#include "core/query/problem.h"
+#include "core/query/forward_pass.h"
 
 namespace whenabouts {
 
@@ -33,6 +34,8 @@ class Layers {
   bool is_small() const;
 
   Passage PassageOf(std::size_t layer, const Cell& cell) const;
+  // Adds all that the passages over these cells hold.
+  void Describe(std::size_t layer, std::span<const Cell> cells, Inputs& inputs) const;
   Partition CoarsestPartition() const;
   // Cells that cover `cell` with a smaller remainder, or none if there are no such.
   std::vector<Cell> Sharpen(std::size_t layer, const Cell& cell) const;

@@ -1,6 +1,7 @@
 #include "core/envelope/samples.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -88,6 +89,40 @@ std::vector<std::size_t> FarApart(const Beliefs& beliefs, std::size_t count) {
   return chosen;
 }
 
+void DescribeBeliefs(const Beliefs& beliefs, Inputs& inputs) {
+  inputs.Add(beliefs.chances);
+  inputs.Add(beliefs.log_likelihoods);
+}
+
+// The beliefs after a layer. Each has come from one before it, by one of the times to try.
+struct Offspring {
+  Beliefs beliefs;
+  std::vector<std::pair<std::size_t, std::size_t>> parents_and_times;
+};
+
+// Replaces `beliefs` by up to `count` that follow from them.
+absl::StatusOr<Offspring> Breed(const Layers& layers, std::size_t layer, std::size_t count,
+                                Beliefs& beliefs, const WorkContext& context) {
+  const std::size_t states = layers.problem().states();
+  const std::size_t parents = beliefs.chances.columns();
+  Beliefs reached{Block(states, 0)};
+  for (const double time : count == 0 ? Timing{} : TimesToTry(layers, layer)) {
+    Beliefs moved = beliefs;
+    WHENABOUTS_TRY(Pass(layers, layer, time, Reuse::kOften, moved, context));
+    reached.chances.Append(moved.chances);
+    reached.log_likelihoods.insert(reached.log_likelihoods.end(), moved.log_likelihoods.begin(),
+                                   moved.log_likelihoods.end());
+  }
+  Offspring next{{Block(states, 0)}};
+  for (const std::size_t index : FarApart(reached, count)) {
+    next.beliefs.chances.Append(reached.chances[index]);
+    next.beliefs.log_likelihoods.push_back(reached.log_likelihoods[index]);
+    next.parents_and_times.emplace_back(index % parents, index / parents);
+  }
+  beliefs = next.beliefs;
+  return next;
+}
+
 }  // namespace
 
 TimingTree::Node TimingTree::Add(Node parent, double time) {
@@ -103,16 +138,33 @@ Timing TimingTree::Path(Node node) const {
 
 absl::StatusOr<Beliefs> Trace(const Layers& layers, const Timing& timing,
                               const WorkContext& context) {
+  const auto reuse = [&](std::size_t layer) {
+    const Stage& stage = layers.problem().stages[layer];
+    return timing[layer] == stage.start() || timing[layer] == stage.end() ? Reuse::kOften
+                                                                          : Reuse::kOnce;
+  };
+  const ForwardPass<Beliefs, Beliefs> pass{
+      .problem = layers.problem(),
+      .kind = "trace",
+      .output_bytes = sizeof(double) * (layers.problem().states() + 2 * Block::kPadding),
+      .step = [&](std::size_t layer, Beliefs& belief) -> absl::StatusOr<Beliefs> {
+        WHENABOUTS_TRY(Pass(layers, layer, timing[layer], reuse(layer), belief, context));
+        return belief;
+      },
+      .describe_state = DescribeBeliefs,
+      .describe_stage =
+          [&](std::size_t layer, Inputs& inputs) {
+            layers.Describe(layer, std::array{Cell{{timing[layer], timing[layer]}}}, inputs);
+            inputs.Add(static_cast<double>(reuse(layer)));
+          }};
   Beliefs current = InitialBeliefs(layers.problem());
   Beliefs trace = current;
-  for (std::size_t layer = 0; layer + 1 < layers.size(); ++layer) {
-    const Stage& stage = layers.problem().stages[layer];
-    const bool at_end = timing[layer] == stage.start() || timing[layer] == stage.end();
-    WHENABOUTS_TRY(Pass(layers, layer, timing[layer], at_end ? Reuse::kOften : Reuse::kOnce,
-                        current, context));
-    trace.chances.Append(current.chances);
-    trace.log_likelihoods.push_back(current.log_likelihoods[0]);
-  }
+  trace.chances.Reserve(layers.size());
+  const auto keep = [&](const Beliefs& belief) {
+    trace.chances.Append(belief.chances);
+    trace.log_likelihoods.push_back(belief.log_likelihoods[0]);
+  };
+  WHENABOUTS_TRY(pass.Run(layers.size() - 1, current, keep, context));
   return trace;
 }
 
@@ -124,27 +176,31 @@ absl::StatusOr<Samples> Samples::Spread(const Layers& layers, const WorkContext&
   Samples samples;
   samples.room_ = std::clamp(affordable, kMinRoom, kRoom);
   samples.layers_.push_back({InitialBeliefs(layers.problem()), {TimingTree::kRoot}, 1});
-  for (std::size_t layer = 0; layer + 1 < layers.size(); ++layer) {
-    const Layer& earlier = samples.layers_.back();
-    const Timing times = count == 0 ? Timing{} : TimesToTry(layers, layer);
-    Beliefs reached{Block(states, 0)};
-    for (const double time : times) {
-      Beliefs moved = earlier.beliefs;
-      WHENABOUTS_TRY(Pass(layers, layer, time, Reuse::kOften, moved, context));
-      reached.chances.Append(moved.chances);
-      reached.log_likelihoods.insert(reached.log_likelihoods.end(), moved.log_likelihoods.begin(),
-                                     moved.log_likelihoods.end());
+  const ForwardPass<Beliefs, Offspring> pass{
+      .problem = layers.problem(),
+      .kind = "samples",
+      .output_bytes = count * sizeof(double) * (states + 2 * Block::kPadding),
+      .step = [&](std::size_t layer,
+                  Beliefs& beliefs) { return Breed(layers, layer, count, beliefs, context); },
+      .describe_state = DescribeBeliefs,
+      .describe_stage =
+          [&](std::size_t layer, Inputs& inputs) {
+            std::vector<Cell> points;
+            for (const double time : TimesToTry(layers, layer)) points.push_back({{time, time}});
+            layers.Describe(layer, points, inputs);
+            inputs.Add(static_cast<double>(count));
+          }};
+  const auto keep = [&](const Offspring& offspring) {
+    const Timing times = TimesToTry(layers, samples.layers_.size() - 1);
+    Layer next{offspring.beliefs, {}, offspring.parents_and_times.size()};
+    next.nodes.reserve(next.permanent);
+    for (const auto& [parent, time] : offspring.parents_and_times) {
+      next.nodes.push_back(samples.timings_.Add(samples.layers_.back().nodes[parent], times[time]));
     }
-    Layer next{{Block(states, 0)}};
-    for (const std::size_t index : FarApart(reached, count)) {
-      next.beliefs.chances.Append(reached.chances[index]);
-      next.beliefs.log_likelihoods.push_back(reached.log_likelihoods[index]);
-      next.nodes.push_back(samples.timings_.Add(earlier.nodes[index % earlier.nodes.size()],
-                                                times[index / earlier.nodes.size()]));
-    }
-    next.permanent = next.nodes.size();
     samples.layers_.push_back(std::move(next));
-  }
+  };
+  Beliefs current = InitialBeliefs(layers.problem());
+  WHENABOUTS_TRY(pass.Run(layers.size() - 1, current, keep, context));
   return samples;
 }
 

@@ -106,6 +106,13 @@ Enclosure Stretch::Beliefs() const {
   return beliefs;
 }
 
+void Stretch::Describe(Inputs& inputs) const {
+  inputs.Add(start_.lower());
+  inputs.Add(start_.upper());
+  inputs.Add(lower_);
+  inputs.Add(upper_);
+}
+
 double Stretch::OwnWidth() const {
   const double most = Mass(start_.upper(), upper_);
   return 2 * (most - Mass(start_.upper(), lower_)) / most;

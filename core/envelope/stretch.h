@@ -5,6 +5,7 @@
 
 #include "core/envelope/belief_box.h"
 #include "core/envelope/curve.h"
+#include "core/query/forward_pass.h"
 
 namespace whenabouts {
 
@@ -23,6 +24,8 @@ class Stretch {
   Enclosure Beliefs() const;
   // Roughly their summed widths if the belief at the start were known.
   double OwnWidth() const;
+  // Adds all that it holds.
+  void Describe(Inputs& inputs) const;
 
  private:
   BeliefBox start_;

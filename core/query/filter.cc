@@ -6,6 +6,8 @@
 #include <numeric>
 #include <unordered_set>
 
+#include "core/query/forward_pass.h"
+
 namespace whenabouts {
 namespace {
 
@@ -60,19 +62,34 @@ Range Posterior::Expected(const Enclosure& weights) const {
 
 absl::StatusOr<Posterior> Filter(const Problem& problem, Timing timing,
                                  const WorkContext& context) {
-  Posterior posterior{std::move(timing), problem.initial};
-  std::unordered_set<double> durations;
-  double now = 0;
-  for (std::size_t index = 0; index < problem.stages.size(); ++index) {
-    const double duration = posterior.timing[index] - now;
-    const Reuse reuse = durations.insert(duration).second ? Reuse::kOnce : Reuse::kOften;
-    WHENABOUTS_TRY(context.Check());
-    WHENABOUTS_TRY(Advance(problem.propagator, Direction::kForward, duration, reuse,
-                           posterior.joint, context));
-    posterior.joint.Multiply(*problem.stages[index].chances);
-    posterior.exponent += posterior.joint.Normalise();
-    now = posterior.timing[index];
+  Vector durations(timing.size());
+  std::adjacent_difference(timing.begin(), timing.end(), durations.begin());
+  std::vector<Reuse> reuse;
+  std::unordered_set<double> seen;
+  for (const double duration : durations) {
+    reuse.push_back(seen.insert(duration).second ? Reuse::kOnce : Reuse::kOften);
   }
+  const ForwardPass<Enclosure, int> pass{
+      .problem = problem,
+      .kind = "filter",
+      .output_bytes = 0,
+      .step = [&](std::size_t stage, Enclosure& joint) -> absl::StatusOr<int> {
+        WHENABOUTS_TRY(context.Check());
+        WHENABOUTS_TRY(Advance(problem.propagator, Direction::kForward, durations[stage],
+                               reuse[stage], joint, context));
+        joint.Multiply(*problem.stages[stage].chances);
+        return joint.Normalise();
+      },
+      .describe_state = [](const Enclosure& joint, Inputs& inputs) { inputs.Add(joint); },
+      .describe_stage =
+          [&](std::size_t stage, Inputs& inputs) {
+            inputs.Add(durations[stage]);
+            inputs.Add(static_cast<double>(reuse[stage]));
+            inputs.Add(*problem.stages[stage].chances);
+          }};
+  Posterior posterior{std::move(timing), problem.initial};
+  const auto scale = [&](int exponent) { posterior.exponent += exponent; };
+  WHENABOUTS_TRY(pass.Run(problem.stages.size(), posterior.joint, scale, context));
   return posterior;
 }
 
