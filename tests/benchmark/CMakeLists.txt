@@ -1,13 +1,24 @@
 find_package(nlohmann_json CONFIG REQUIRED)
 
-add_executable(whenabouts_benchmark benchmark_main.cc cases.cc measure.cc plot.cc)
-whenabouts_configure(whenabouts_benchmark)
-target_compile_definitions(whenabouts_benchmark PRIVATE WHENABOUTS_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(whenabouts_benchmark PRIVATE whenabouts::analysis whenabouts::formats
-                      absl::flags absl::flags_parse nlohmann_json::nlohmann_json)
+find_package(Eigen3 CONFIG REQUIRED)
+
+whenabouts_library(benchmark_cases
+  SOURCES cases.cc
+  PUBLIC whenabouts::analysis absl::flags absl::flags_parse
+  PRIVATE whenabouts::formats nlohmann_json::nlohmann_json)
+target_compile_definitions(whenabouts_benchmark_cases PRIVATE WHENABOUTS_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+whenabouts_program(whenabouts_benchmark
+  SOURCES benchmark_main.cc measure.cc plot.cc
+  LINK whenabouts::benchmark_cases)
+
+whenabouts_program(whenabouts_scale
+  SOURCES scale/kernel.cc scale/large.cc scale/long.cc scale/scale_main.cc
+  LINK whenabouts::benchmark_cases whenabouts::service whenabouts::store_drivers Eigen3::Eigen)
 
 # Only that it runs and that its methods agree; no test looks at a time.
 add_test(NAME Benchmark.Runs COMMAND whenabouts_benchmark --repeats=1 invent-1 likelihood)
+add_test(NAME Benchmark.ScaleRuns COMMAND whenabouts_scale --repeats=1 --stations=6 --lengths=40)
 
 add_executable(whenabouts_load load/fleet.cc load/load.cc load/load_main.cc load/queries.cc
                                ../e2e/process.cc)

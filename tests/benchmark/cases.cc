@@ -12,14 +12,6 @@
 namespace whenabouts::benchmark {
 namespace {
 
-absl::StatusOr<std::string> ReadProjectFile(const std::string& path) {
-  const std::ifstream file(WHENABOUTS_SOURCE_DIR "/" + path);
-  if (!file) return absl::NotFoundError("cannot read " + path);
-  std::stringstream contents;
-  contents << file.rdbuf();
-  return contents.str();
-}
-
 absl::StatusOr<Case> ReadCase(const nlohmann::json& entry) {
   Case each{entry.at("name"), entry.at("model")};
   const std::string log_file = entry.at("evidence");
@@ -40,6 +32,14 @@ absl::StatusOr<Case> ReadCase(const nlohmann::json& entry) {
 }
 
 }  // namespace
+
+absl::StatusOr<std::string> ReadProjectFile(const std::string& path) {
+  const std::ifstream file(WHENABOUTS_SOURCE_DIR "/" + path);
+  if (!file) return absl::NotFoundError("cannot read " + path);
+  std::stringstream contents;
+  contents << file.rdbuf();
+  return contents.str();
+}
 
 absl::StatusOr<std::vector<Case>> ReadCases(const std::vector<std::string>& wanted) {
   WHENABOUTS_ASSIGN(const std::string text, ReadProjectFile("tests/benchmark/cases.json"));

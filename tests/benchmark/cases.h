@@ -19,6 +19,9 @@ struct Case {
   double published_seconds = 0;
 };
 
+// `path` is relative to the repository.
+absl::StatusOr<std::string> ReadProjectFile(const std::string& path);
+
 // The cases with these names or in these groups; without any, all but the large ones.
 absl::StatusOr<std::vector<Case>> ReadCases(const std::vector<std::string>& wanted);
 
