@@ -2,6 +2,7 @@
 
 PYTHONPATH=tests/system /usr/bin/python3 tests/deploy/footprint.py
 """
+import concurrent.futures
 import contextlib
 import pathlib
 import re
@@ -71,6 +72,14 @@ def measure(store, sizes):
         before = now
 
 
+def connections(uri):
+    """That one server holds after many calls at once. It closes none that it has opened."""
+    with served(uri) as (_, api), concurrent.futures.ThreadPoolExecutor(64) as pool:
+        list(pool.map(lambda name: api.GetMonitor(name=name), NAMES))
+        return int(run("psql", "-XAtc", "SELECT count(*) FROM pg_stat_activity "
+                       "WHERE application_name = 'whenaboutsd'", uri))
+
+
 def table_sizes(listing):
     return {table: int(size) for table, size in (line.split("|") for line in listing.split())}
 
@@ -86,3 +95,4 @@ if __name__ == "__main__":
             "psql", "-XAtq", "-c", "VACUUM FULL", "-c",
             "SELECT relname, pg_total_relation_size(relid) FROM pg_stat_user_tables",
             database.uri)))
+        print("connections", connections(database.uri))

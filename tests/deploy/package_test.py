@@ -49,6 +49,12 @@ class Package(unittest.TestCase):
         self.assertEqual((result.returncode, result.stdout + result.stderr), (0, ""))
         run("systemd-analyze", "security", "--offline=yes", "--threshold=20", unit)
 
+    def test_installing_makes_the_user_of_the_service(self):
+        run("dpkg-deb", "--control", self.package, self.folder / "control")
+        run(self.folder / "control/postinst", "configure",
+            environment={"DPKG_ROOT": str(self.root)})
+        self.assertRegex((self.root / "etc/passwd").read_text(), "^whenabouts:.*nologin")
+
     def test_the_settings_name_only_flags_that_exist(self):
         flags = run(self.programs[1], "--help")
         text = (self.root / "etc/default/whenaboutsd").read_text()
