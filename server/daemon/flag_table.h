@@ -43,7 +43,7 @@ class FlagTable {
 
   template <typename Value, typename Parse>
   void Parsed(const std::string& name, const std::string& type, const std::string& fallback,
-              const std::string& help, Value& value, Parse parse) {
+              const std::string& help, Value& value, const Parse& parse) {
     Add(name, type, fallback, help, [&value, parse](const std::string& text) {
       WHENABOUTS_ASSIGN(value, parse(text));
       return absl::OkStatus();

@@ -76,7 +76,7 @@ absl::StatusOr<bool> ParseSwitchFlag(const std::string& text) {
 }
 
 absl::StatusOr<std::string> ParseHostFlag(const std::string& text) {
-  const std::string host = absl::AsciiStrToLower(absl::StripAsciiWhitespace(text));
+  std::string host = absl::AsciiStrToLower(absl::StripAsciiWhitespace(text));
   const auto allowed = [](char c) {
     return absl::ascii_isalnum(c) || c == '.' || c == '-' || c == '_';
   };

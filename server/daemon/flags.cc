@@ -21,7 +21,7 @@ constexpr std::size_t kMaxRequestBytes = 1 << 30;
 void DeclareServing(FlagTable& table, DaemonFlags& flags) {
   table.Group("Serving");
   table.Parsed("--listen", "HOST:PORT", "127.0.0.1:7410", "For gRPC; port 0 picks a free one",
-               flags.listen, ListenAddress::Parse);
+               flags.listen, &ListenAddress::Parse);
   table.Add("--http", "HOST:PORT", "127.0.0.1:7411",
             "For the dashboard, JSON, probes and metrics; or 'off'",
             [&flags](const std::string& text) {
@@ -31,7 +31,7 @@ void DeclareServing(FlagTable& table, DaemonFlags& flags) {
               return absl::OkStatus();
             });
   table.Parsed("--store", "STORE", "whenabouts.db",
-               "A SQLite file, a postgresql:// URI, or :memory:", flags.store, ParseStoreFlag);
+               "A SQLite file, a postgresql:// URI, or :memory:", flags.store, &ParseStoreFlag);
   table.Count("--workers", flags.service.workers, "Cores to compute on; 0 is all", 0, kMaxWorkers);
   table.Time("--drain-time", flags.drain_time, "For running work to end after SIGTERM",
              absl::ZeroDuration());
@@ -51,7 +51,7 @@ void DeclareAccess(FlagTable& table, DaemonFlags& flags) {
   table.File("--tls-key", flags.tls_paths.key, "Its private key, in PEM");
   table.File("--tls-client-ca", flags.tls_paths.client_ca, "Require certificates from these CAs");
   table.Parsed("--allow-unauthenticated", "", "", "Let anyone call, even beyond loopback",
-               flags.allow_unauthenticated, ParseSwitchFlag);
+               flags.allow_unauthenticated, &ParseSwitchFlag);
   const auto add_hosts = [&hosts = flags.http.allowed_hosts](const std::string& list) {
     for (const absl::string_view name : absl::StrSplit(list, ',')) {
       WHENABOUTS_ASSIGN(hosts.emplace_back(), ParseHostFlag(std::string(name)));

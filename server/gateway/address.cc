@@ -34,7 +34,7 @@ absl::StatusOr<Resolved> Resolve(const std::string& host) {
     return absl::InvalidArgumentError(
         absl::StrCat("cannot resolve ", Quoted(host), ": ", gai_strerror(error)));
   }
-  const Resolved all(first, freeaddrinfo);
+  Resolved all(first, freeaddrinfo);
   for (const addrinfo* entry = first; entry != nullptr; entry = entry->ai_next) {
     if (entry->ai_family == AF_INET) return Resolved(all, entry);
   }

@@ -1,7 +1,6 @@
 #include "server/http/connection.h"
 
 #include <algorithm>
-#include <optional>
 #include <utility>
 
 #include "absl/strings/match.h"
@@ -31,7 +30,7 @@ class OpenConnection final : public Connection,
 
   void AwaitRequest(absl::Duration patience) {
     state_ = State::kIdle;
-    parser_.emplace();
+    parser_ = std::make_unique<RequestParser>();
     head_only_ = false;
     keep_alive_ = false;
     wire_->SetTimer(patience, [self = shared_from_this()] { self->Close(); });
@@ -226,7 +225,7 @@ class OpenConnection final : public Connection,
   bool reading_ = false;
   bool closing_ = false;
   // Of the present request.
-  std::optional<RequestParser> parser_;
+  std::unique_ptr<RequestParser> parser_;
   std::shared_ptr<Exchange> exchange_;
   std::size_t charged_bytes_ = 0;
   bool head_only_ = false;

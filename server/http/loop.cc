@@ -82,7 +82,7 @@ class AsioLoop final : public Loop {
 
   void StopListening() override {
     error_code ignored;
-    acceptor_.close(ignored);
+    std::ignore = acceptor_.close(ignored);
   }
 
   void Stop() override {

@@ -171,9 +171,9 @@ absl::Status ReadNumber(const std::string& text, Message& request) {
 
 absl::StatusOr<MessagePtr> ReadRequest(const RouteMatch& route, const std::string& query,
                                        const std::string& body) {
-  const std::shared_ptr<Message> request(google::protobuf::MessageFactory::generated_factory()
-                                             ->GetPrototype(route.method->input_type())
-                                             ->New());
+  std::shared_ptr<Message> request(google::protobuf::MessageFactory::generated_factory()
+                                       ->GetPrototype(route.method->input_type())
+                                       ->New());
   if (!route.takes_body && !body.empty()) {
     return InvalidRequest("GET and DELETE take no body; give the fields as query parameters");
   }

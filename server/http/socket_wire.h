@@ -11,6 +11,7 @@
 #include <memory>
 #include <optional>
 #include <sstream>
+#include <tuple>
 
 #include "server/http/wire.h"
 
@@ -27,8 +28,8 @@ class SocketWire final : public Wire, public std::enable_shared_from_this<Socket
   SocketWire(asio::ip::tcp::socket socket, asio::ssl::context* tls, absl::Duration send_timeout)
       : socket_(std::move(socket)), send_timeout_(send_timeout) {
     error_code ignored;
-    socket_.set_option(asio::ip::tcp::no_delay(true), ignored);
-    socket_.set_option(asio::socket_base::keep_alive(true), ignored);
+    std::ignore = socket_.set_option(asio::ip::tcp::no_delay(true), ignored);
+    std::ignore = socket_.set_option(asio::socket_base::keep_alive(true), ignored);
     peer_ = socket_.remote_endpoint(ignored);
     if (tls != nullptr) tls_.emplace(socket_, *tls);
   }
@@ -65,7 +66,7 @@ class SocketWire final : public Wire, public std::enable_shared_from_this<Socket
 
   void EndSending() override {
     error_code ignored;
-    socket_.shutdown(asio::socket_base::shutdown_send, ignored);
+    std::ignore = socket_.shutdown(asio::socket_base::shutdown_send, ignored);
   }
 
   void Close() override {
@@ -113,7 +114,7 @@ class SocketWire final : public Wire, public std::enable_shared_from_this<Socket
 
   void CloseSocket() {
     error_code ignored;
-    socket_.close(ignored);
+    std::ignore = socket_.close(ignored);
   }
 
   void SendWaiting() {
