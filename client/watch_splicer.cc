@@ -25,45 +25,6 @@ void Close(Resource& resource, v1::StopReason reason) {
   if (HasOpenUpdate(resource)) resource.mutable_update()->set_stop_reason(reason);
 }
 
-// Both must answer the very same question.
-v1::Update Narrowed(const v1::Update& shown, v1::Update next) {
-  if (IsFinal(shown)) return shown;
-  Tighten(next, shown);
-  // Work that is catching up with what was shown has no news.
-  v1::Update but_for_the_clock = next;
-  but_for_the_clock.set_elapsed_seconds(shown.elapsed_seconds());
-  but_for_the_clock.set_iteration(shown.iteration());
-  return AreEqual(but_for_the_clock, shown) ? shown : next;
-}
-
-bool LiesInside(const v1::Side& side, const v1::Side& outer) {
-  return outer.lower() <= side.lower() && side.upper() <= outer.upper() &&
-         outer.log_lower() <= side.log_lower() && side.log_upper() <= outer.log_upper();
-}
-
-// The number alone does not do: a store that was restored from a backup counts to it again.
-bool IsAtSameRevision(const v1::Monitor& shown, const v1::Monitor& next) {
-  return AreEqual(shown.create_time(), next.create_time()) && shown.revision() == next.revision() &&
-         AreEqual(shown.revision_time(), next.revision_time());
-}
-
-bool Continues(const v1::Monitor& shown, const v1::Monitor& next) {
-  return IsAtSameRevision(shown, next) ||
-         (AreEqual(shown.create_time(), next.create_time()) && shown.revision() < next.revision());
-}
-
-// The update to show for `shown.update_revision()`, when `next` has none for a later revision.
-v1::Update UpdateAfter(const v1::Monitor& shown, const v1::Monitor& next) {
-  if (next.update_revision() < shown.update_revision() || IsFinal(shown.update())) {
-    return shown.update();
-  }
-  if (IsAtSameRevision(shown, next)) return Narrowed(shown.update(), next.update());
-  // Nothing proves that the two answer one question, so they are not mixed.
-  const bool narrower = LiesInside(next.update().max(), shown.update().max()) &&
-                        LiesInside(next.update().min(), shown.update().min());
-  return narrower ? next.update() : shown.update();
-}
-
 void SupersedeIfOpen(v1::Monitor shown, v1::WatchMonitorsResponse& out) {
   if (!HasOpenUpdate(shown)) return;
   Close(shown, v1::STOP_REASON_SUPERSEDED);
@@ -118,7 +79,7 @@ void MonitorSplicer::Show(v1::Monitor next, std::vector<Response>& out) {
   Reopen(next);
   unconfirmed_.erase(next.name());
   auto found = shown_.find(next.name());
-  if (found != shown_.end() && !Continues(found->second, next)) {
+  if (found != shown_.end() && !Follows(found->second, next)) {
     Delete(next.name(), out.back());
     found = shown_.end();
     // A message's deletions apply after its monitors.

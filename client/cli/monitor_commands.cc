@@ -72,6 +72,7 @@ absl::Status UpdateMonitor(const Command& command, Invocation& run) {
   WHENABOUTS_ASSIGN(const auto present,
                     run.Call(&Client::GetMonitor, About<v1::GetMonitorRequest>(command.name)));
   auto request = About<v1::UpdateMonitorRequest>(command.name);
+  *request.mutable_expected_settings() = present.monitor().settings();
   *request.mutable_settings() = Changed(present.monitor().settings(), command);
   request.set_request_id(command.request_id);
   WHENABOUTS_ASSIGN(const auto response, run.Call(&Client::UpdateMonitor, request));

@@ -136,17 +136,14 @@ std::string MonitorListText(const v1::ListMonitorsResponse& list) {
 std::string HistoryText(const v1::Monitor& monitor, const v1::ListRevisionsResponse& history) {
   std::vector<Row> rows = {
       {"Revision", "Made", "Change", "Last observation", "Bounds", "Verdict", "Note"}};
-  // The history does not tell what was asked before the settings changed, so then no per cent.
-  const bool changed = std::ranges::any_of(history.revisions(), [](const v1::Revision& revision) {
-    return revision.cause() == v1::REVISION_CAUSE_SETTINGS;
-  });
-  const v1::Question question = changed ? v1::Question() : monitor.settings().question();
+  v1::Question question = monitor.settings().question();
   for (const v1::Revision& revision : history.revisions()) {
     const v1::Update& update = revision.update();
     rows.push_back({absl::StrCat(revision.revision()), UtcText(revision.create_time()),
                     ChangeText(revision), ObservationText(revision.last_observation()),
                     BriefBounds(question, update), VerdictWord(update),
                     revision.has_update() ? Caveat(update) : "no final bounds"});
+    if (revision.has_replaced_settings()) question = revision.replaced_settings().question();
   }
   return Table(rows);
 }

@@ -41,6 +41,11 @@ void TightenSides(Sides& sides, const Sides& earlier) {
   if (sides.has_min() && earlier.has_min()) TightenSide(*sides.mutable_min(), earlier.min(), false);
 }
 
+bool LiesInside(const v1::Side& side, const v1::Side& outer) {
+  return outer.lower() <= side.lower() && side.upper() <= outer.upper() &&
+         outer.log_lower() <= side.log_lower() && side.log_upper() <= outer.log_upper();
+}
+
 }  // namespace
 
 bool IsAnswered(const v1::Monitor& monitor) {
@@ -51,6 +56,20 @@ bool IsAnswered(const v1::Monitor& monitor) {
 
 bool HasEnded(const v1::Job& job) {
   return job.state() != v1::JOB_STATE_QUEUED && job.state() != v1::JOB_STATE_RUNNING;
+}
+
+bool IsSameMonitor(const v1::Monitor& left, const v1::Monitor& right) {
+  return FromTimestamp(left.create_time()) == FromTimestamp(right.create_time());
+}
+
+bool IsSameRevision(const v1::Monitor& left, const v1::Monitor& right) {
+  return IsSameMonitor(left, right) && left.revision() == right.revision() &&
+         FromTimestamp(left.revision_time()) == FromTimestamp(right.revision_time());
+}
+
+bool Follows(const v1::Monitor& shown, const v1::Monitor& next) {
+  return IsSameRevision(shown, next) ||
+         (IsSameMonitor(shown, next) && shown.revision() < next.revision());
 }
 
 v1::Update Brief(const v1::Update& update) {
@@ -76,6 +95,27 @@ void Tighten(v1::Update& update, const v1::Update& earlier) {
     update.set_verdict(earlier.verdict());
   }
   update.set_progress(std::max(update.progress(), earlier.progress()));
+}
+
+v1::Update Narrowed(const v1::Update& shown, v1::Update next) {
+  if (IsFinal(shown)) return shown;
+  Tighten(next, shown);
+  // Work that is catching up with what was shown has no news.
+  v1::Update but_for_the_clock = next;
+  but_for_the_clock.set_elapsed_seconds(shown.elapsed_seconds());
+  but_for_the_clock.set_iteration(shown.iteration());
+  return but_for_the_clock.SerializeAsString() == shown.SerializeAsString() ? shown : next;
+}
+
+v1::Update UpdateAfter(const v1::Monitor& shown, const v1::Monitor& next) {
+  if (next.update_revision() < shown.update_revision() || IsFinal(shown.update())) {
+    return shown.update();
+  }
+  if (IsSameRevision(shown, next)) return Narrowed(shown.update(), next.update());
+  // Nothing proves that the two answer one question, so they are not mixed.
+  const bool narrower = LiesInside(next.update().max(), shown.update().max()) &&
+                        LiesInside(next.update().min(), shown.update().min());
+  return narrower ? next.update() : shown.update();
 }
 
 v1::Failure FailureOf(const absl::Status& status) {

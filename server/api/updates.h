@@ -23,12 +23,25 @@ bool HasOpenUpdate(const Resource& resource) {
 bool IsAnswered(const v1::Monitor& monitor);
 bool HasEnded(const v1::Job& job);
 
+// Whether both are states of one monitor, rather than of two that had the same name in turn.
+bool IsSameMonitor(const v1::Monitor& left, const v1::Monitor& right);
+// The same, and whether both are at the same revision. The time tells them apart even if the store
+// was restored from a backup, and has counted to that number again.
+bool IsSameRevision(const v1::Monitor& left, const v1::Monitor& right);
+// Whether `next` is a later state of what `shown` is, rather than of something in its place.
+bool Follows(const v1::Monitor& shown, const v1::Monitor& next);
+
 // Without witnesses, states, influence and outlook.
 v1::Update Brief(const v1::Update& update);
 
 // Narrows `update` to lie inside `earlier`, which must answer the very same question. Work that
 // resumes begins with wide bounds again, and what was proved before still holds.
 void Tighten(v1::Update& update, const v1::Update& earlier);
+
+// What to show after `shown` when `next` comes, which must answer the very same question too.
+v1::Update Narrowed(const v1::Update& shown, v1::Update next);
+// The same for `shown.update_revision()`, when `next` follows and has no update for a later one.
+v1::Update UpdateAfter(const v1::Monitor& shown, const v1::Monitor& next);
 
 v1::Failure FailureOf(const absl::Status& status);
 absl::Status StatusOf(const v1::Failure& failure);

@@ -87,7 +87,7 @@ void AppendHealth(const std::vector<Labelled>& monitors, absl::Time now, std::st
     failed.Add(current.has_failure() ? 1 : 0, labels);
   }
   GaugeText age("whenabouts_monitor_unanswered_seconds",
-                "The age of a revision that has no final answer, or else 0.", text);
+                "How long changes have waited for a final answer, or else 0.", text);
   double unanswered = 0;
   for (const auto& [labels, current, standing] : monitors) {
     if (IsAnswered(current)) {
@@ -95,7 +95,7 @@ void AppendHealth(const std::vector<Labelled>& monitors, absl::Time now, std::st
       continue;
     }
     ++unanswered;
-    age.Add(std::max(0.0, absl::ToDoubleSeconds(now - FromTimestamp(current.revision_time()))),
+    age.Add(std::max(0.0, absl::ToDoubleSeconds(now - FromTimestamp(current.waiting_since()))),
             labels);
   }
   GaugeText("whenabouts_monitors_unanswered", "Monitors without a final answer.", text)

@@ -207,7 +207,7 @@ void Board<Resource>::Replace(Resource next, Deliveries& deliveries) {
   by_last_change_[entry.last_change] = &entry;
   entry.bytes = next.ByteSizeLong();
   entry.state = std::make_shared<const Resource>(std::move(next));
-  if (board::Stands(entry.state->update())) entry.standing = entry.state;
+  if (board::Stands(entry.standing.get(), *entry.state)) entry.standing = entry.state;
   for (Watcher* watcher : Under(watchers_, name)) Poll(*watcher, deliveries);
 }
 

@@ -1,35 +1,14 @@
 #include "server/service/board_rules.h"
 
-#include "server/api/updates.h"
-#include "server/store/monitors.h"
+#include <utility>
 
 namespace whenabouts::board {
-namespace {
-
-// Both answer the same question.
-v1::Update Merged(const v1::Update& shown, v1::Update next) {
-  if (IsFinal(shown)) return shown;
-  Tighten(next, shown);
-  // The store's copy may lag behind what this server has shown of its own work.
-  v1::Update if_only_older = next;
-  if_only_older.set_elapsed_seconds(shown.elapsed_seconds());
-  if_only_older.set_iteration(shown.iteration());
-  return if_only_older.SerializeAsString() == shown.SerializeAsString() ? shown : next;
-}
-
-}  // namespace
-
-bool Follows(const v1::Monitor& shown, const v1::Monitor& next) {
-  return store::IsSameRevision(shown, next) ||
-         (store::IsSameMonitor(shown, next) && shown.revision() < next.revision());
-}
 
 void CarryOver(const v1::Monitor& shown, v1::Monitor& next) {
-  if (shown.update_revision() > next.update_revision()) {
+  if (shown.has_update() && next.update_revision() <= shown.update_revision()) {
+    v1::Update update = UpdateAfter(shown, next);
+    *next.mutable_update() = std::move(update);
     next.set_update_revision(shown.update_revision());
-    *next.mutable_update() = shown.update();
-  } else if (shown.has_update() && Refines(shown, next)) {
-    *next.mutable_update() = Merged(shown.update(), next.update());
   }
   if (!HasOpenUpdate(next)) return;
   if (next.update_revision() < next.revision()) {
@@ -42,7 +21,7 @@ void CarryOver(const v1::Monitor& shown, v1::Monitor& next) {
 void CarryOver(const v1::Job& shown, v1::Job& next) {
   if (!shown.has_update()) return;
   *next.mutable_update() =
-      next.has_update() ? Merged(shown.update(), next.update()) : shown.update();
+      next.has_update() ? Narrowed(shown.update(), next.update()) : shown.update();
   if (HasEnded(next) && HasOpenUpdate(next)) {
     next.mutable_update()->set_stop_reason(v1::STOP_REASON_CANCELLED);
   }
@@ -50,7 +29,7 @@ void CarryOver(const v1::Job& shown, v1::Job& next) {
 
 std::optional<v1::Monitor> WithUpdate(const v1::Monitor& shown, const v1::Monitor& basis,
                                       const v1::Update& update) {
-  if (!store::IsSameRevision(shown, basis) || IsAnswered(shown)) return std::nullopt;
+  if (!IsSameRevision(shown, basis) || IsAnswered(shown)) return std::nullopt;
   v1::Monitor next = shown;
   next.set_update_revision(basis.revision());
   *next.mutable_update() = Brief(update);
@@ -65,7 +44,11 @@ std::optional<v1::Job> WithUpdate(const v1::Job& shown, const v1::Job& /*basis*/
   return next;
 }
 
-bool Stands(const v1::Update& update) {
+bool Stands(const v1::Monitor* standing, const v1::Monitor& next) {
+  // The same bounds beside a later revision may be beside another threshold.
+  if (standing != nullptr && Refines(*standing, next) && next.update_revision() < next.revision())
+    return false;
+  const v1::Update& update = next.update();
   return update.verdict() > v1::VERDICT_UNSETTLED ||
          (IsFinal(update) && update.stop_reason() != v1::STOP_REASON_SUPERSEDED);
 }

@@ -6,8 +6,7 @@
 #include <vector>
 
 #include "server/api/endpoint.h"
-#include "whenabouts/v1/job.pb.h"
-#include "whenabouts/v1/monitor.pb.h"
+#include "server/api/updates.h"
 
 // What a Board needs to know of monitors and of jobs. Thread-safe.
 namespace whenabouts::board {
@@ -22,8 +21,7 @@ struct Changes {
   bool operator==(const Changes&) const = default;
 };
 
-// Whether `next` is a later state of what `shown` is, rather than of something in its place.
-bool Follows(const v1::Monitor& shown, const v1::Monitor& next);
+using whenabouts::Follows;
 inline bool Follows(const v1::Job& /*shown*/, const v1::Job& /*next*/) { return true; }
 
 // Gives `next` the update to show after `shown`'s: never wider for the same question, never of an
@@ -43,8 +41,9 @@ inline bool Refines(const v1::Monitor& seen, const v1::Monitor& next) {
 }
 inline bool Refines(const v1::Job& /*seen*/, const v1::Job& /*next*/) { return true; }
 
-// Whether its update is one to raise alerts by.
-bool Stands(const v1::Update& update);
+// Whether alerts should go by `next` from now on, and not by `standing`, which may be null.
+bool Stands(const v1::Monitor* standing, const v1::Monitor& next);
+inline bool Stands(const v1::Job* /*standing*/, const v1::Job& /*next*/) { return false; }
 
 MessagePtr ResponseOf(const Changes<v1::Monitor>& changes);
 MessagePtr ResponseOf(const Changes<v1::Job>& changes);

@@ -88,7 +88,30 @@ absl::StatusOr<Window> WindowOf(const v1::Observation& observation, const TimeOp
 
 }  // namespace
 
+absl::Status CheckKnown(const google::protobuf::Message& message) {
+  const google::protobuf::Reflection& reflection = *message.GetReflection();
+  const google::protobuf::Descriptor& type = *message.GetDescriptor();
+  if (const auto& unknown = reflection.GetUnknownFields(message); !unknown.empty()) {
+    return InvalidRequest(absl::StrCat("the ", type.name(), " has a field ",
+                                       unknown.field(0).number(),
+                                       ", which this server does not know"));
+  }
+  for (int index = 0; index < type.field_count(); ++index) {
+    const google::protobuf::FieldDescriptor* const field = type.field(index);
+    // Reflection would copy a map.
+    if (field->message_type() == nullptr || field->is_map()) continue;
+    if (!field->is_repeated() && reflection.HasField(message, field))
+      WHENABOUTS_TRY(CheckKnown(reflection.GetMessage(message, field)));
+    for (int item = 0; field->is_repeated() && item < reflection.FieldSize(message, field);
+         ++item) {
+      WHENABOUTS_TRY(CheckKnown(reflection.GetRepeatedMessage(message, field, item)));
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CheckDefinition(const v1::ModelDefinition& definition) {
+  WHENABOUTS_TRY(CheckKnown(definition));
   if (definition.has_chain() || !definition.source().files().empty()) return absl::OkStatus();
   return InvalidRequest("definition needs a source with at least one file, or a chain");
 }
@@ -116,6 +139,7 @@ ExplicitChain ChainOf(const v1::ExplicitChain& chain) {
 }
 
 absl::StatusOr<Inquiry> InquiryOf(const v1::Question& question) {
+  WHENABOUTS_TRY(CheckKnown(question));
   Inquiry inquiry;
   WHENABOUTS_ASSIGN(inquiry.time, TimeOptionsOf(question));
   WHENABOUTS_ASSIGN(inquiry.query, QueryOf(question, inquiry.time));
@@ -128,6 +152,7 @@ absl::StatusOr<Inquiry> InquiryOf(const v1::Question& question) {
 
 absl::StatusOr<Observation> ObservationOf(const v1::Observation& observation,
                                           const std::string& place, const TimeOptions& time) {
+  WHENABOUTS_TRY(CheckKnown(observation));
   Observation result{.observed = observation.observed(),
                      .place = observation.place().empty() ? place : observation.place()};
   absl::StatusOr<Window> window = WindowOf(observation, time);
@@ -139,6 +164,7 @@ absl::StatusOr<Observation> ObservationOf(const v1::Observation& observation,
 
 absl::StatusOr<Evidence> EvidenceOf(const v1::Evidence& evidence, const TimeOptions& time,
                                     std::size_t max_observations) {
+  WHENABOUTS_TRY(CheckKnown(evidence));
   if (evidence.has_log() && !evidence.observations().empty()) {
     return InvalidRequest("evidence has both observations and a log; give one of them");
   }

@@ -18,6 +18,10 @@ struct Inquiry {
   double time_limit_seconds = 60;  // Positive, and perhaps infinite.
 };
 
+// Refuses a field of a later release, here or in a part. To ignore it would be to answer another
+// question, be it that of a newer client or one that a newer replica has stored.
+absl::Status CheckKnown(const google::protobuf::Message& message);
+
 absl::Status CheckDefinition(const v1::ModelDefinition& definition);
 ModelSource SourceOf(const v1::ModelSource& source);
 ExplicitChain ChainOf(const v1::ExplicitChain& chain);

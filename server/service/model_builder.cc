@@ -43,6 +43,7 @@ absl::StatusOr<BuiltModel> ModelBuilder::Build(
     absl::FunctionRef<absl::StatusOr<v1::ModelDefinition>()> read) {
   const auto load = [&]() -> absl::StatusOr<Kept> {
     WHENABOUTS_ASSIGN(const v1::ModelDefinition definition, read());
+    WHENABOUTS_TRY(CheckDefinition(definition));
     return Load(definition, context);
   };
   WHENABOUTS_ASSIGN(const auto kept, models_.GetOrCompute<Kept>(digest, context, load));

@@ -33,15 +33,16 @@ absl::Status MonitorDraft::SetSettings(const v1::MonitorSettings& settings) {
   WHENABOUTS_ASSIGN(const Inquiry next, InquiryOf(settings));
   if (!observations_.empty()) {
     WHENABOUTS_ASSIGN(const TimeOptions before, Time());
-    if (before.calendar && !IsSameClock(before.calendar, next.time.calendar)) {
+    if (before.calendar && !IsSameClock(before, next.time)) {
       return WithReason(
           "MONITOR_MISMATCH",
-          absl::FailedPreconditionError("the calendar's start and unit cannot be changed, since "
-                                        "that would move the monitor's observations"));
+          absl::FailedPreconditionError("the calendar cannot be changed while the monitor has "
+                                        "observations, since their dates would mean other times"));
     }
   }
+  if (exists()) *change_.entry.mutable_replaced_settings() = change_.settings;
   change_.settings = settings;
-  // Their dates are written in the calendar's zone.
+  // With a new calendar they have dates.
   for (v1::Observation& stored : observations_) {
     WHENABOUTS_ASSIGN(const Observation read, ObservationOf(stored, "", next.time));
     const std::string text = ToProto(read, next.time.calendar).window_text();

@@ -27,7 +27,7 @@ class MonitorDraft {
   absl::StatusOr<TimeOptions> Time() const;
   bool WasImported(const std::string& row) const { return imported_rows_.contains(row); }
 
-  // Nothing is committed unless there is a cause.
+  // No revision is made unless there is a cause.
   void SetCause(v1::RevisionCause cause) { change_.entry.set_cause(cause); }
   bool has_cause() const { return change_.entry.cause() != v1::REVISION_CAUSE_UNSPECIFIED; }
 

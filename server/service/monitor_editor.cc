@@ -99,9 +99,13 @@ absl::StatusOr<v1::AppendObservationsResponse> MonitorEditor::Attempt(const Moni
   WHENABOUTS_TRY(edit.apply(draft));
   if (draft.has_cause()) WHENABOUTS_TRY(Check(draft, context));
   WHENABOUTS_TRY(context.Check());
-  if (!draft.has_cause() || !commit) return response;
-
   store::MonitorChange& change = draft.change();
+  if (!commit || (!draft.has_cause() && change.imported_rows.empty())) return response;
+  if (!draft.has_cause()) {
+    WHENABOUTS_TRY(
+        storage_.Write(context, [&](Transaction& t) { return store::MarkImported(t, change); }));
+    return response;
+  }
   change.request_id = edit.request_id;
   change.request_digest = edit.request_digest;
   WHENABOUTS_ASSIGN(*response.mutable_monitor(), storage_.Write(context, [&](Transaction& t) {

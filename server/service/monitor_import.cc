@@ -34,7 +34,7 @@ absl::Status CheckFits(const MonitorDraft& draft, const v1::MonitorSettings& set
                        const TimeOptions& time) {
   WHENABOUTS_ASSIGN(const TimeOptions own, draft.Time());
   const char* other = nullptr;
-  if (!IsSameClock(own.calendar, time.calendar)) other = "calendar";
+  if (!IsSameClock(own, time)) other = "calendar";
   if (draft.settings().question().property() != settings.question().property()) other = "property";
   if (draft.settings().model() != settings.model()) other = "model";
   if (other == nullptr) return absl::OkStatus();

@@ -23,6 +23,7 @@ absl::Status InvalidQuestion(const std::string& message) {
 
 absl::StatusOr<Inquiry> InquiryOf(const v1::MonitorSettings& settings) {
   WHENABOUTS_TRY(CheckName(kModelPrefix, settings.model()));
+  WHENABOUTS_TRY(CheckKnown(settings));
   const v1::Question& question = settings.question();
   // A later release may number the states of a rebuilt model otherwise.
   if (question.has_weights()) return InvalidQuestion("a monitor takes a property, not weights");
@@ -53,6 +54,7 @@ absl::StatusOr<Inquiry> InquiryOf(const v1::MonitorSettings& settings,
   Evidence evidence;
   evidence.reserve(observations.size());
   for (const v1::Observation& stored : observations) {
+    WHENABOUTS_TRY(CheckKnown(stored));
     const auto place = places.find(stored.id());
     Observation& observation = evidence.emplace_back(
         Window(), stored.observed(),
@@ -72,9 +74,14 @@ absl::StatusOr<Inquiry> InquiryOf(const v1::MonitorSettings& settings,
   return inquiry;
 }
 
-bool IsSameClock(const std::optional<Calendar>& left, const std::optional<Calendar>& right) {
-  if (!left || !right) return !left && !right;
-  return left->start() == right->start() && left->unit() == right->unit();
+bool IsSameClock(const TimeOptions& left, const TimeOptions& right) {
+  if (!left.calendar || !right.calendar) return !left.calendar && !right.calendar;
+  const bool any_order =
+      left.date_order == DateOrder::kUnknown || right.date_order == DateOrder::kUnknown;
+  return left.calendar->start() == right.calendar->start() &&
+         left.calendar->unit() == right.calendar->unit() &&
+         left.calendar->zone().name() == right.calendar->zone().name() &&
+         (any_order || left.date_order == right.date_order);
 }
 
 }  // namespace whenabouts

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,7 +20,7 @@ absl::StatusOr<Inquiry> InquiryOf(const v1::MonitorSettings& settings,
                                   const std::vector<v1::Observation>& observations, absl::Time now,
                                   const std::map<std::uint32_t, std::string>& places = {});
 
-// Whether every instant is the same model time in both, or both are absent.
-bool IsSameClock(const std::optional<Calendar>& left, const std::optional<Calendar>& right);
+// Whether no date means one model time with the first and another with the second.
+bool IsSameClock(const TimeOptions& left, const TimeOptions& right);
 
 }  // namespace whenabouts

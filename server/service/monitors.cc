@@ -86,8 +86,19 @@ absl::StatusOr<v1::ListMonitorsResponse> Monitors::List(const v1::ListMonitorsRe
 
 absl::StatusOr<v1::UpdateMonitorResponse> Monitors::Update(const v1::UpdateMonitorRequest& request,
                                                            const WorkContext& context) {
-  const auto update = [&](MonitorDraft& draft) { return draft.SetSettings(request.settings()); };
-  WHENABOUTS_ASSIGN(auto outcome, editor_.Commit(EditFor(request, request.name(),
+  const auto update = [&](MonitorDraft& draft) {
+    if (request.has_expected_settings() &&
+        DigestOf(request.expected_settings()) != DigestOf(draft.settings())) {
+      return WithReason("MONITOR_MISMATCH", absl::FailedPreconditionError(
+                                                "someone else has changed the monitor's settings "
+                                                "in the meantime; look at them, and try again"));
+    }
+    return draft.SetSettings(request.settings());
+  };
+  // A client that reads again before it retries expects what its first try has set.
+  v1::UpdateMonitorRequest change = request;
+  change.clear_expected_settings();
+  WHENABOUTS_ASSIGN(auto outcome, editor_.Commit(EditFor(change, request.name(),
                                                          v1::REVISION_CAUSE_SETTINGS, update),
                                                  context));
   return WithMonitorOf<v1::UpdateMonitorResponse>(outcome);

@@ -79,8 +79,9 @@ bool Refinement::Run(const WorkContext& context, const std::stop_token& shutdown
 store::Outcome Refinement::Refine(const Assignment::Loaded& loaded, const WorkContext& context) {
   const absl::Status status = Guarded([&] {
     if (lease_.attempts > kMaxAttempts) {
-      return absl::AbortedError(absl::StrCat("its server died or lost the store ", kMaxAttempts,
-                                             " times while working on it"));
+      return WithReason(store::kAbandoned, absl::AbortedError(absl::StrCat(
+                                               "its server died or lost the store ", kMaxAttempts,
+                                               " times while working on it")));
     }
     WHENABOUTS_TRY(loaded.inquiry.status());
     style_ = ReportStyle::Of(*loaded.inquiry);

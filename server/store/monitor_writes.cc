@@ -58,6 +58,7 @@ absl::Status BeginRevision(Transaction& transaction, v1::Monitor& monitor, v1::R
   }
   monitor.set_revision(monitor.revision() + 1);
   *monitor.mutable_revision_time() = ToTimestamp(transaction.now());
+  if (!monitor.has_waiting_since()) *monitor.mutable_waiting_since() = monitor.revision_time();
   monitor.clear_failure();
   monitor.set_observation_count(entry.observation_count());
   monitor.clear_last_observation();
@@ -89,8 +90,9 @@ absl::Status WriteEvidence(Transaction& transaction, const MonitorChange& change
         {name, observation.id(), observation}));
   }
   for (const std::string& digest : change.imported_rows) {
-    WHENABOUTS_TRY(transaction.Execute("INSERT INTO imported_rows VALUES ($1, $2)",
-                                       {name, Value::Bytes(digest)}));
+    WHENABOUTS_TRY(
+        transaction.Execute("INSERT INTO imported_rows VALUES ($1, $2) ON CONFLICT DO NOTHING",
+                            {name, Value::Bytes(digest)}));
   }
   if (!change.removed) return absl::OkStatus();
   return transaction.Execute("DELETE FROM observations WHERE monitor = $1 AND id = $2",
@@ -122,6 +124,10 @@ absl::Status SaveSuperseded(Transaction& transaction, v1::Monitor& monitor,
   *entry->mutable_update() = update;
   WHENABOUTS_TRY(WriteRevision(transaction, monitor.name(), *entry));
   if (monitor.update_revision() > basis.revision()) return absl::OkStatus();
+  if (update.stop_reason() != v1::STOP_REASON_SUPERSEDED && monitor.has_waiting_since() &&
+      FromTimestamp(monitor.waiting_since()) < FromTimestamp(basis.revision_time())) {
+    *monitor.mutable_waiting_since() = basis.revision_time();
+  }
   monitor.set_update_revision(basis.revision());
   *monitor.mutable_update() = std::move(update);
   return WriteMonitor(transaction, monitor, {});
@@ -145,12 +151,16 @@ absl::Status SaveUnderLease(Transaction& transaction, const Lease& lease, v1::Mo
                             const Outcome& outcome) {
   if (!outcome.error.ok()) {
     WHENABOUTS_TRY(SaveFailure(transaction, monitor, outcome.error));
-    return Release(transaction, lease, kPauseAfterFailure);
+    // What has been killing servers must not be let loose on them every minute.
+    const bool abandoned = monitor.failure().reason() == kAbandoned;
+    return Release(transaction, lease,
+                   abandoned ? std::nullopt : std::optional(kPauseAfterFailure));
   }
   if (outcome.update) {
     monitor.set_update_revision(monitor.revision());
     *monitor.mutable_update() = Brief(*outcome.update);
     if (IsFinal(monitor.update())) {
+      monitor.clear_waiting_since();
       WHENABOUTS_TRY(CloseUpdate(transaction, monitor, monitor.update().stop_reason()));
     }
     WHENABOUTS_TRY(WriteMonitor(transaction, monitor, *outcome.update));
@@ -184,6 +194,11 @@ absl::StatusOr<v1::Monitor> CommitChange(Transaction& transaction, const Monitor
     WHENABOUTS_TRY(WriteReceipt(transaction, change, monitor.revision()));
   WHENABOUTS_TRY(Enqueue(transaction, WorkKind::kMonitor, monitor.name()));
   return std::move(monitor);
+}
+
+absl::Status MarkImported(Transaction& transaction, const MonitorChange& change) {
+  WHENABOUTS_TRY(LockOrCreate(transaction, change).status());
+  return WriteEvidence(transaction, change);
 }
 
 absl::Status AdvanceClock(Transaction& transaction, const Lease& lease, absl::Duration term,

@@ -31,6 +31,9 @@ struct MonitorChange {
 // since it was checked.
 absl::StatusOr<v1::Monitor> CommitChange(Transaction& transaction, const MonitorChange& change);
 
+// The same for a change that has only imported rows, and so makes no revision.
+absl::Status MarkImported(Transaction& transaction, const MonitorChange& change);
+
 // Gives an answered monitor a revision for the present time, if the lease holds. The history loses
 // the revisions of this kind that lie more than `kept` back.
 absl::Status AdvanceClock(Transaction& transaction, const Lease& lease, absl::Duration term,

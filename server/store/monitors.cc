@@ -6,7 +6,6 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "server/api/names.h"
-#include "server/api/updates.h"
 
 namespace whenabouts::store {
 
@@ -97,15 +96,6 @@ absl::StatusOr<std::set<std::string>> ReadImportedRows(Transaction& transaction,
   std::set<std::string> digests;
   for (const Row& row : rows) digests.insert(row[0].bytes);
   return digests;
-}
-
-bool IsSameMonitor(const v1::Monitor& left, const v1::Monitor& right) {
-  return FromTimestamp(left.create_time()) == FromTimestamp(right.create_time());
-}
-
-bool IsSameRevision(const v1::Monitor& left, const v1::Monitor& right) {
-  return IsSameMonitor(left, right) && left.revision() == right.revision() &&
-         FromTimestamp(left.revision_time()) == FromTimestamp(right.revision_time());
 }
 
 }  // namespace whenabouts::store

@@ -52,10 +52,4 @@ absl::StatusOr<std::optional<Receipt>> FindReceipt(Transaction& transaction,
 absl::StatusOr<std::set<std::string>> ReadImportedRows(Transaction& transaction,
                                                        const std::string& name);
 
-// Whether both are states of one monitor, rather than of two that had the same name in turn.
-bool IsSameMonitor(const v1::Monitor& left, const v1::Monitor& right);
-// The same, and whether both are at the same revision. The time tells them apart even if the store
-// was restored from a backup, and has counted to that number again.
-bool IsSameRevision(const v1::Monitor& left, const v1::Monitor& right);
-
 }  // namespace whenabouts::store

@@ -7,6 +7,9 @@
 
 namespace whenabouts::store {
 
+// The reason of the error for work that was claimed too often.
+inline constexpr char kAbandoned[] = "ABANDONED";
+
 // How far a server has come with work that it has claimed. A plain value.
 struct Outcome {
   enum class Stage {

@@ -159,6 +159,19 @@ TEST_F(Stored, AMonitorGoesOnToTheToleranceAfterItsVerdict) {
   EXPECT_EQ(Answer().monitor().update().verdict(), v1::VERDICT_DEPENDS_ON_TIMING);
 }
 
+TEST_F(Stored, AnUpdateKeepsTheOldSettingsAndCannotUndoAnothers) {
+  ASSERT_TRUE(Create(PumpWith("threshold: 0.1")).ok());
+  const auto update = [&](const std::string& threshold) {
+    return ReasonOf(Ask<v1::UpdateMonitorResponse>(
+        "name: 'monitors/a' expected_" + PumpWith("threshold: 0.1") + PumpWith(threshold)));
+  };
+  EXPECT_EQ(update("threshold: 0.2"), "");
+  EXPECT_EQ(update("threshold: 0.3"), "MONITOR_MISMATCH");
+  const auto history = Ask<v1::ListRevisionsResponse>("name: 'monitors/a'").value();
+  ASSERT_EQ(history.revisions_size(), 2);
+  EXPECT_EQ(history.revisions(0).replaced_settings().question().threshold(), 0.1);
+}
+
 TEST_F(Stored, ACalendarCanBeAddedButNotMoved) {
   ASSERT_TRUE(Create().ok());
   ASSERT_TRUE(Append("1", "ok").ok());
@@ -169,6 +182,8 @@ TEST_F(Stored, ACalendarCanBeAddedButNotMoved) {
   EXPECT_EQ(Answer().observations(0).window_text(), "2026-01-02T00:00:00Z");
   EXPECT_EQ(set("calendar { start: '2026-01-02' time_unit: TIME_UNIT_DAY }"), "MONITOR_MISMATCH");
   EXPECT_EQ(set("calendar { start: '2026-01-01' time_unit: TIME_UNIT_WEEK }"), "MONITOR_MISMATCH");
+  EXPECT_EQ(set("calendar { start: '2026-01-01 Europe/London' time_unit: TIME_UNIT_DAY }"),
+            "MONITOR_MISMATCH");
   EXPECT_EQ(set(""), "MONITOR_MISMATCH");
   EXPECT_EQ(Append("2026-01-05", "ok").value().observations(0).window(0).latest(), 5);
 }
@@ -224,6 +239,33 @@ TEST_F(Stored, AnImportIsRepeatableAndRespectsCorrections) {
   EXPECT_EQ(Answer("monitors/b").observations_size(), 3);
   EXPECT_EQ(import(log, std::string(kPumpSettings) + " prefix: 'x/'").value().monitors(0).name(),
             "monitors/x/a");
+}
+
+TEST_F(Stored, AnImportRemembersARowThatWasThereAlready) {
+  ASSERT_TRUE(Create().ok());
+  ASSERT_TRUE(Append("3..4", "ok").ok());
+  const std::string import = "log " + FileText("asset,time,observed\na,3..4,ok\n") + kPumpSettings;
+  ASSERT_TRUE(Ask<v1::ImportMonitorsResponse>(import).ok());
+  ASSERT_TRUE(Ask<v1::DeleteObservationResponse>("name: 'monitors/a' observation_id: 1").ok());
+  EXPECT_EQ(Ask<v1::ImportMonitorsResponse>(import).value().monitors(0).added_observations(), 0);
+  EXPECT_EQ(Answer().monitor().revision(), 3);
+}
+
+TEST_F(Stored, RefusesAFieldOfALaterRelease) {
+  for (const bool in_window : {false, true}) {
+    const auto request =
+        std::make_shared<v1::CreateMonitorRequest>(FromText<v1::CreateMonitorRequest>(
+            std::string("monitor_id: 'a' evidence { observations { window {} observed: 'ok' } } ") +
+            kPumpSettings));
+    google::protobuf::Message* part = request->mutable_settings()->mutable_question();
+    if (in_window) part = request->mutable_evidence()->mutable_observations(0)->mutable_window(0);
+    part->GetReflection()->MutableUnknownFields(part)->AddVarint(100, 1);
+    EXPECT_THAT(
+        std::string(AwaitNext(service_->Call(MethodOf(*request->GetDescriptor()), request, {}))
+                        .status()
+                        .message()),
+        HasSubstr("field 100"));
+  }
 }
 
 TEST_F(Stored, HoldsMonitorsToTheLimits) {

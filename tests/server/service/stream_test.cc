@@ -64,7 +64,17 @@ TEST_F(MonitorBoard, NeverWidensWithinARevisionAndNeverNarrowsAcrossTwo) {
   EXPECT_TRUE(board_.Show(State(2, 0, ""), FromText<v1::Update>("max { lower: 0 upper: 9 }")));
   board_.Put(State(2, 1, "max { lower: 3 upper: 5 } stop_reason: 3"));
   EXPECT_THAT(Read(), ElementsAre("2:0-9:0"));
-  EXPECT_EQ(board_.Entries().at(0).second->update_revision(), 1) << "alerts go by the old answer";
+  EXPECT_EQ(board_.Entries().at(0).second->revision(), 1) << "alerts go by the old answer";
+}
+
+TEST_F(MonitorBoard, NeverMixesBoundsThatMayBeOfOtherEvidence) {
+  board_.Put(State(1, 1, "max { lower: 2 upper: 5 }"));
+  Read();
+  board_.Put(State(2, 1, "max { lower: 4 upper: 9 } stop_reason: 1"));
+  EXPECT_THAT(Read(), ElementsAre("1:2-5:8"));
+  board_.Put(State(2, 2, "max { lower: 2 upper: 5 }"));
+  board_.Put(State(3, 2, "max { lower: 3 upper: 4 } stop_reason: 1"));
+  EXPECT_THAT(Read(), ElementsAre("2:3-4:1"));
 }
 
 TEST_F(MonitorBoard, ClosesWhatASlowReaderHasSeen) {

@@ -147,6 +147,29 @@ TEST_F(Store, AnInternalErrorWithdrawsTheBoundsBeforeIt) {
   EXPECT_FALSE(failed.has_update());
 }
 
+TEST_F(Store, AWaitForAnAnswerCountsFromTheFirstChange) {
+  const v1::Monitor first = Do(CommitChange, NewMonitor("a")).value();
+  const v1::Monitor second = Do(CommitChange, ChangeTo(first)).value();
+  EXPECT_EQ(FromTimestamp(second.waiting_since()), FromTimestamp(first.revision_time()));
+  ASSERT_TRUE(
+      Do(SaveMonitorOutcome, ClaimOne(WorkKind::kMonitor), second, Bounds(1, Stage::kEnded), kLong)
+          .value());
+  EXPECT_FALSE(Do(ReadFullMonitor, "monitors/a").value().has_waiting_since());
+}
+
+TEST_F(Store, AFailedMonitorStaysQueuedUnlessItWasAbandoned) {
+  v1::Monitor basis = NewMonitor("a").base;
+  for (const bool abandoned : {false, true}) {
+    basis = Do(CommitChange, ChangeTo(basis)).value();
+    const Outcome failure{Stage::kEnded, std::nullopt,
+                          WithReason(abandoned ? kAbandoned : "OTHER", absl::AbortedError(""))};
+    ASSERT_TRUE(
+        Do(SaveMonitorOutcome, ClaimOne(WorkKind::kMonitor), basis, failure, kLong).value());
+    EXPECT_EQ(Do([](Transaction& t) { return t.Count("SELECT count(*) FROM work"); }).value(),
+              abandoned ? 0 : 1);
+  }
+}
+
 TEST_F(Store, AJobIsMadeOncePerRequestAndWithinTheLimit) {
   const std::string name = Do(AddJob, JobOn("models/m", "r"), 1).value().name();
   EXPECT_EQ(Do(AddJob, JobOn("models/m", "r"), 1).value().name(), name);

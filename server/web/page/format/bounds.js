@@ -72,7 +72,8 @@ export function rangeText({ min, max }, percent, mostDigits = 3) {
  */
 export function differenceText(difference, percent, points = "points") {
   if (!Number.isFinite(difference)) return "unbounded";
-  return estimate(difference, percent, 2).replace("%", ` ${points}`);
+  const text = estimate(difference, percent, 2);
+  return text.replace("%", ` ${text === "1%" ? points.slice(0, -1) : points}`);
 }
 
 /**

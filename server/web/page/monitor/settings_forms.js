@@ -56,7 +56,11 @@ export function openSettings(monitor) {
   const settings = settingsFields(monitor.settings);
   /** @param {string} requestId */
   async function submit(requestId) {
-    await call("PUT", routeOf(monitor.name), { settings: settings.read(), requestId });
+    await call("PUT", routeOf(monitor.name), {
+      settings: settings.read(),
+      expectedSettings: monitor.settings,
+      requestId,
+    });
     return "Saved the settings.";
   }
   openForm({ title: "Settings", action: "Save", submit }, settings.elements);
