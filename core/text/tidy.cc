@@ -74,6 +74,8 @@ bool LooksWestern(std::string_view text) {
   int run = 0;  // Beyond ASCII. A symbol counts double, so "öß" passes and "°¼" does not.
   while (!text.empty()) {
     const char32_t code = TakeCharacter(text);
+    // No Western name has this, and every katakana of Shift JIS begins with its byte.
+    if (code == U'ƒ') return false;
     const bool letter = code >= U'À' && code <= U'ž' && code != U'×' && code != U'÷';
     run = code < 0x80 ? 0 : run + (letter ? 1 : 2);
     if (run >= 3) return false;

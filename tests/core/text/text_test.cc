@@ -101,7 +101,7 @@ TEST(Tidy, TellsWesternTextFromMisreadScripts) {
   for (const char* text : {"pump", "Größe", "estação Nº 2", "20 °C"}) {
     EXPECT_TRUE(LooksWestern(text)) << text;
   }
-  for (const char* text : {"Íàñîñ", "±Ã 1"}) EXPECT_FALSE(LooksWestern(text)) << text;
+  for (const char* text : {"Íàñîñ", "±Ã 1", "ƒ|ƒHƒS"}) EXPECT_FALSE(LooksWestern(text)) << text;
 }
 
 }  // namespace
