@@ -106,9 +106,9 @@ absl::StatusOr<ControlMatrices> ComputeControlMatrices(const Propagator& propaga
   WHENABOUTS_ASSIGN(const Curves curves,
                     EncloseCurves(propagator, Direction::kBackward, passage, units, context));
 
-  const std::size_t rows = (curves.degree + 1) * units.stride();
-  ControlMatrices matrices{Block(rows, 2 * states), Block(rows, states), units.stride(),
-                           curves.degree, curves.rounding + Roundings(2 * states)};
+  const std::size_t rows = (curves.degree + 1) * states;
+  ControlMatrices matrices{Block(rows, 2 * states), Block(rows, states), states, curves.degree,
+                           curves.rounding + Roundings(2 * states)};
   for (std::size_t control = 0; control <= curves.degree; ++control) {
     for (std::size_t state = 0; state < states; ++state) {
       const std::size_t plus = control * units.columns() + 2 * state;
@@ -119,7 +119,7 @@ absl::StatusOr<ControlMatrices> ComputeControlMatrices(const Propagator& propaga
         if (size == 0) continue;
         // Raising the matrices pays in advance for the rounding of every product with them.
         const double allowance = Roundings(2 * states) * size;
-        const std::size_t at = control * units.stride() + row;
+        const std::size_t at = control * states + row;
         const double above = matrices.values[state][at] = curves.controls[plus][row] + allowance;
         const double below = matrices.values[states + state][at] =
             curves.controls[minus][row] + allowance;

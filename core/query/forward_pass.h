@@ -34,7 +34,7 @@ struct Inputs {
 // depend on. The result is the same as without the cache, to the bit.
 template <typename State, typename Output>
 struct ForwardPass {
-  static constexpr std::size_t kRunLength = 16;
+  static constexpr std::size_t kRunLength = 8;
   static constexpr std::size_t kLeastStagesToCache = 2 * kRunLength;
   static constexpr std::size_t kMostStatesToCache = 2048;
 
