@@ -25,7 +25,7 @@ add_executable(whenabouts_load load/fleet.cc load/load.cc load/load_main.cc load
 whenabouts_configure(whenabouts_load)
 target_compile_definitions(whenabouts_load PRIVATE WHENABOUTS_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                    WHENABOUTS_DAEMON="$<TARGET_FILE:whenaboutsd>")
-target_link_libraries(whenabouts_load PRIVATE whenabouts::client absl::flags absl::flags_parse)
+target_link_libraries(whenabouts_load PRIVATE whenabouts::client whenabouts::stubs absl::flags absl::flags_parse)
 add_dependencies(whenabouts_load whenaboutsd)
 
 add_test(NAME Benchmark.LoadRuns COMMAND whenabouts_load --monitors=20 --watchers=3 --seconds=0.2

@@ -1,3 +1,5 @@
+#include <grpcpp/create_channel.h>
+
 #include <algorithm>
 #include <atomic>
 #include <future>
@@ -10,6 +12,7 @@
 #include "server/api/names.h"
 #include "server/api/updates.h"
 #include "tests/benchmark/load/load.h"
+#include "whenabouts/v1/service.grpc.pb.h"
 
 namespace whenabouts::load {
 namespace {
@@ -26,13 +29,21 @@ bool MeetsGap(const v1::Update& update) {
          update.min().upper() - update.min().lower() <= kGap;
 }
 
-// Watches the whole fleet over a connection of its own.
+// Watches the whole fleet over a connection of its own. It uses the bare stub, since the client
+// library's bookkeeping for 200 of these would take one of the machine's cores from the server.
 class Watcher {
  public:
-  Watcher(const Server& server, int monitors) : answered_(monitors), client_(server.Connect()) {
-    thread_ = std::jthread([this](const std::stop_token& stop) {
-      client_->WatchMonitors({}, stop, [this](const auto& response) { Note(response); })
-          .IgnoreError();
+  Watcher(const Server& server, int monitors) : answered_(monitors) {
+    thread_ = std::jthread([this, address = server.address()](const std::stop_token& stop) {
+      grpc::ChannelArguments arguments;
+      arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+      arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+      v1::WhenaboutsService::Stub stub(
+          grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments));
+      grpc::ClientContext context;
+      const std::stop_callback cancel(stop, [&context] { context.TryCancel(); });
+      const auto reader = stub.WatchMonitors(&context, {});
+      for (v1::WatchMonitorsResponse response; reader->Read(&response);) Note(response);
     });
   }
 
@@ -60,7 +71,6 @@ class Watcher {
 
   std::mutex mutex_;
   std::vector<std::map<std::uint32_t, Clock::time_point>> answered_;
-  std::unique_ptr<Client> client_;
   std::jthread thread_;
 };
 

@@ -36,6 +36,7 @@ class Server {
   explicit Server(const Sizes& sizes, std::vector<std::string> flags = {});
   ~Server();
 
+  const std::string& address() const { return address_; }
   // With a connection of its own.
   std::unique_ptr<Client> Connect() const;
   double ResidentMebibytes() const;

@@ -11,7 +11,7 @@
 
 ABSL_FLAG(int, monitors, 1000, "Of the fleet");
 ABSL_FLAG(int, watchers, 200, "Each watches the whole fleet");
-ABSL_FLAG(double, rate, 100, "Appends a second");
+ABSL_FLAG(double, rate, 120, "Appends a second");
 ABSL_FLAG(double, seconds, 30, "How long to keep up that rate");
 ABSL_FLAG(int, small_queries, 1000, "For the fairness");
 ABSL_FLAG(int, queries, 100'000, "For the memory");
