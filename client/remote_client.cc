@@ -108,7 +108,9 @@ class RemoteClient final : public Client {
   }
 
   bool IsAway(const absl::Status& status) const {
-    return absl::IsUnavailable(status) && connection_.was_reached();
+    // A proxy makes UNKNOWN of a replica that dies in the middle of a call.
+    const bool cut = absl::IsUnknown(status) && ReasonOf(status).empty();
+    return (absl::IsUnavailable(status) || cut) && connection_.was_reached();
   }
 
   // Every method that does not stream is safe to repeat, given its request id.

@@ -155,7 +155,7 @@ class Daemon {
     while (drain.wait_for(kPollPeriod) != std::future_status::ready) {
       if (!AwaitStopSignal({})) continue;
       WriteLog({Level::kWarning, "stopping at once, on a second signal"});
-      gateway_->StopCalls();
+      service_->Hurry();
       return drain.wait_for(kLastChance) == std::future_status::ready;
     }
     return true;

@@ -3,7 +3,6 @@
 #include <atomic>
 #include <memory>
 #include <mutex>
-#include <stop_token>
 #include <string>
 
 #include "absl/functional/function_ref.h"
@@ -41,8 +40,6 @@ class Gateway {
   void Open(Service& service) { service_ = &service; }
   // The server is never ready again.
   void BeginShutdown() { stopping_ = true; }
-  // Stops every open call, as if the service had finished draining.
-  void StopCalls() { stop_calls_.request_stop(); }
 
   // UNAVAILABLE says why not.
   absl::Status CheckReady() const;
@@ -74,7 +71,6 @@ class Gateway {
   ServerMetrics metrics_;
   std::atomic<Service*> service_ = nullptr;
   std::atomic<bool> stopping_ = false;
-  std::stop_source stop_calls_;
   std::atomic<std::uint64_t> calls_ = 0;
   std::atomic<std::uint64_t> token_changes_ = 0;
   mutable std::mutex tokens_mutex_;

@@ -48,8 +48,7 @@ GatewayCall::GatewayCall(Gateway& gateway, const google::protobuf::MethodDescrip
       method_(method),
       transport_(transport),
       caller_(std::move(caller)),
-      id_(++gateway.calls_),
-      on_stop_calls_(gateway.stop_calls_.get_token(), [this] { Stop(); }) {
+      id_(++gateway.calls_) {
   if (IsLogged(Level::kDebug)) WriteLog(Event(Level::kDebug, "call started"));
 }
 
@@ -73,9 +72,6 @@ ResponseStream GatewayCall::Start(MessagePtr request) {
 
 absl::StatusOr<MessagePtr> GatewayCall::Screen(absl::StatusOr<MessagePtr> response) {
   TimeOnce();
-  if (absl::IsCancelled(response.status()) && gateway_.stop_calls_.stop_requested()) {
-    return ShuttingDown();
-  }
   // A change that was made must be acknowledged, but a stream could go on for months.
   if (method_.server_streaming() && token_changes_ != gateway_.token_changes_) {
     WHENABOUTS_TRY(Admit());

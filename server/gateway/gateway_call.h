@@ -49,7 +49,6 @@ class GatewayCall {
   bool timed_ = false;
   bool finished_ = false;
   std::stop_source stop_;
-  const std::stop_callback<std::function<void()>> on_stop_calls_;
 };
 
 }  // namespace whenabouts

@@ -196,6 +196,8 @@ void Service::Drain(absl::Duration grace) {
   parts_->mirror.Close();
 }
 
+void Service::Hurry() { parts_->workers.Hurry(); }
+
 ServiceStats Service::stats() const { return parts_->Stats(); }
 
 std::vector<MonitorState> Service::monitors() const {

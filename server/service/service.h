@@ -63,6 +63,8 @@ class Service final : public Endpoint {
   // bounds so far, jobs and monitors go back to the store with theirs, and watches get their last
   // updates and SHUTTING_DOWN. On return every call has its end ready to be read.
   void Drain(absl::Duration grace);
+  // Ends the grace of a drain, now or to come.
+  void Hurry();
 
   // These two do not wait for the store.
   ServiceStats stats() const;

@@ -61,13 +61,20 @@ void Workers::Drain(absl::Duration grace) {
   const auto idle = [this] { return running_ == decltype(running_){}; };
   std::unique_lock lock(mutex_);
   draining_ = true;
-  ended_.wait_for(lock, absl::ToChronoMilliseconds(std::min(grace, absl::Hours(24))), idle);
+  ended_.wait_for(lock, absl::ToChronoMilliseconds(std::min(grace, absl::Hours(24))),
+                  [&] { return hurried_ || idle(); });
   lock.unlock();
   shutdown_.request_stop();
   lock.lock();
   ended_.wait(lock, idle);
   lock.unlock();
   pool_.Wait();
+}
+
+void Workers::Hurry() {
+  const std::lock_guard lock(mutex_);
+  hurried_ = true;
+  ended_.notify_all();
 }
 
 std::size_t Workers::Running(Lane lane) const {

@@ -34,6 +34,7 @@ class Workers {
 
   // Refuses new work, waits up to `grace` for the rest, stops what is left, and waits for that.
   void Drain(absl::Duration grace);
+  void Hurry();
   // Is requested when the grace is over.
   std::stop_token shutdown() const { return shutdown_.get_token(); }
 
@@ -50,6 +51,7 @@ class Workers {
   std::condition_variable ended_;
   std::array<std::size_t, 3> running_{};  // By lane.
   bool draining_ = false;
+  bool hurried_ = false;
   ThreadPool pool_;  // Last, so that its jobs end before what they use.
 };
 

@@ -31,6 +31,13 @@ class PostgresDatabase final : public Database {
     idle_.push_back(std::move(first));
   }
 
+  // Before any other use. From then on every transaction checks that the version is still this.
+  absl::Status BringTo(std::span<const Migration> migrations) {
+    WHENABOUTS_TRY(Migrate(*this, migrations));
+    version_ = migrations.size();
+    return absl::OkStatus();
+  }
+
   absl::Status Transact(Access access, Work work) override {
     for (int attempt = 1;; ++attempt) {
       absl::Status status = Attempt(access, work);
@@ -59,12 +66,17 @@ class PostgresDatabase final : public Database {
     WHENABOUTS_ASSIGN(Connection connection, Borrow());
     const absl::Cleanup give_back = [&] { GiveBack(std::move(connection)); };
     // An idle connection may have died with a restart of the database.
-    if (connection == nullptr || !connection->Begin(access).ok()) {
+    absl::StatusOr<std::size_t> version = Unavailable("there is no connection");
+    if (connection != nullptr) version = connection->Begin(access, version_ > 0);
+    if (!version.ok()) {
       connection = nullptr;
       WHENABOUTS_ASSIGN(connection, PostgresConnection::Open(uri_));
-      WHENABOUTS_TRY(connection->Begin(access));
+      WHENABOUTS_ASSIGN(version, connection->Begin(access, version_ > 0));
     }
-    absl::Status status = work(*connection);
+    absl::Status status =
+        *version == version_
+            ? work(*connection)
+            : Unavailable("a server of another release has changed its format; replace this one");
     status.Update(connection->Execute(status.ok() ? "COMMIT" : "ROLLBACK"));
     return status;
   }
@@ -119,6 +131,7 @@ class PostgresDatabase final : public Database {
 
   const std::string uri_;
   const std::string description_;
+  std::size_t version_ = 0;
   std::mutex mutex_;
   std::condition_variable returned_;
   std::vector<Connection> idle_;
@@ -133,7 +146,7 @@ absl::StatusOr<std::unique_ptr<Database>> OpenPostgres(const std::string& uri,
                                                        std::span<const Migration> migrations) {
   WHENABOUTS_ASSIGN(Connection first, PostgresConnection::Open(uri));
   auto database = std::make_unique<PostgresDatabase>(uri, std::move(first));
-  WHENABOUTS_TRY(Migrate(*database, migrations));
+  WHENABOUTS_TRY(database->BringTo(migrations));
   return database;
 }
 

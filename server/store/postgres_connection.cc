@@ -107,16 +107,17 @@ absl::StatusOr<std::unique_ptr<PostgresConnection>> PostgresConnection::Open(
 
 PostgresConnection::~PostgresConnection() { PQfinish(handle_); }
 
-absl::Status PostgresConnection::Begin(Access access) {
+absl::StatusOr<std::size_t> PostgresConnection::Begin(Access access, bool with_version) {
   const std::string sql =
       absl::StrCat(access == Access::kRead ? "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; "
                                            : "BEGIN ISOLATION LEVEL READ COMMITTED; ",
                    access == Access::kWriteUnsynced ? "SET LOCAL synchronous_commit = off; " : "",
-                   "SELECT (extract(epoch FROM now()) * 1000000)::bigint");
+                   "SELECT (extract(epoch FROM now()) * 1000000)::bigint, ",
+                   with_version ? "version FROM whenabouts_schema" : "0::bigint");
   if (PQsendQuery(handle_, sql.c_str()) == 0) return Broken(FirstLine(PQerrorMessage(handle_)));
   WHENABOUTS_ASSIGN(const Rows rows, Receive());
   now_ = absl::FromUnixMicros(rows.at(0).at(0).integer);
-  return absl::OkStatus();
+  return rows[0].at(1).integer;
 }
 
 absl::StatusOr<Rows> PostgresConnection::Run(const std::string& sql,

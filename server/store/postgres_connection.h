@@ -17,7 +17,8 @@ class PostgresConnection final : public Transaction {
   static absl::StatusOr<std::unique_ptr<PostgresConnection>> Open(const std::string& uri);
   ~PostgresConnection() override;
 
-  absl::Status Begin(Access access);
+  // Returns the store's version if asked to, and otherwise 0.
+  absl::StatusOr<std::size_t> Begin(Access access, bool with_version);
   // A clash with another writer is ABORTED, without a reason.
   absl::StatusOr<Rows> Run(const std::string& sql, std::span<const Value> parameters) override;
   absl::StatusOr<Rows> LockSchema() override;

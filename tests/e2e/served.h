@@ -13,9 +13,9 @@
 namespace whenabouts::e2e {
 
 inline constexpr char kPumpProperty[] = R"(P=? [F<=6 "failed"])";
-// The extremes for examples/pump.csv, from an independent program.
-inline constexpr double kPumpMax = 0.05370899623423;
-inline constexpr double kPumpMin = 0.02087636893066;
+// The extremes for examples/pump.csv, from Taylor series in 50 digits.
+inline constexpr double kPumpMax = 0.053708996244948833;
+inline constexpr double kPumpMin = 0.020876368918488236;
 
 template <typename Message>
 Message FromText(const std::string& text) {

@@ -169,7 +169,7 @@ class StopTest(ProgramTest):
         self.assert_refused("SHUTTING_DOWN", self.api.ListModels)
         self.assertIsNone(self.daemon.process.poll())
         self.daemon.process.send_signal(signal.SIGINT)
-        self.check_last_messages()
+        self.assertTrue(self.check_last_messages()[1][-1].job.update.stop_reason)
         again = self.http(self.serve("--store", self.home / "store.db"))
         again.await_status("runningJobs", 1)
 

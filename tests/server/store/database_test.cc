@@ -111,6 +111,12 @@ TEST_F(Store, RefusesANewerVersionUntouched) {
   EXPECT_TRUE(Do(FindModel, "models/m").ok());
 }
 
+TEST_F(Store, AReplicaStopsUsingAStoreThatAnotherHasMigrated) {
+  if (!database_->is_shared()) GTEST_SKIP() << "no other can open it";
+  ASSERT_TRUE(Open(scratch_.location(), MigrationsAnd({"CREATE TABLE later (a BIGINT)"})).ok());
+  EXPECT_EQ(ReasonOf(AddNamedModel("late")), "STORE_UNAVAILABLE");
+}
+
 TEST_F(Store, RefusesAnotherProgramsTables) {
   ASSERT_TRUE(Do([](Transaction& t) { return t.Execute("DROP TABLE whenabouts_schema"); }).ok());
   database_ = nullptr;
