@@ -76,7 +76,7 @@ void MeasureMemory(const Sizes& sizes) {
   // Small, so that it is full before the first sample and a leak cannot hide in its growth.
   const Server server(sizes, {"--matrix-cache-size", "32MiB"});
   const int each = std::max(1, sizes.queries / kMemorySamples / kQueryClients);
-  absl::PrintF("resident MiB after every %d queries:", each * kQueryClients);
+  absl::PrintF("MiB resident (and allocated) after every %d queries:", each * kQueryClients);
   const Clock::time_point start = Clock::now();
   for (int sample = 0, seed = 0; sample < kMemorySamples; ++sample) {
     std::vector<std::future<void>> clients(kQueryClients);
@@ -88,7 +88,9 @@ void MeasureMemory(const Sizes& sizes) {
           });
     }
     for (auto& client : clients) client.get();
-    absl::PrintF(" %.1f", server.ResidentMebibytes());
+    const auto allocated =
+        static_cast<double>(server.Connect()->GetServerStatus({}).value().memory_bytes());
+    absl::PrintF(" %.1f (%.1f)", server.ResidentMebibytes(), allocated / (1 << 20));
   }
   absl::PrintF("\n  %.0f queries a second\n",
                each * kQueryClients * kMemorySamples / SecondsOf(Clock::now() - start));
