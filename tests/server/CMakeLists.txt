@@ -2,7 +2,7 @@
 whenabouts_test(service
   SOURCES api/wire_test.cc service/analysis_test.cc service/caller.cc service/monitor_test.cc
           service/stream_test.cc service/watch_test.cc store/database_test.cc store/tables_test.cc
-          support.cc
+          support.cc visible_status_count.cc
   LINK whenabouts::service whenabouts::store_drivers whenabouts::metered_new)
 
 # The tests that have a store, again on the other database.

@@ -17,6 +17,8 @@ class OldStores(harness.SystemTest):
             store = self.folder() / "store.db"
             with self.subTest(dump.name), contextlib.closing(sqlite3.connect(store)) as database:
                 database.executescript(dump.read_text())
+                # Or the finished job would expire one day.
+                database.executescript("UPDATE jobs SET expire_time = expire_time * 2")
                 api = self.connect(self.serve("--store", store).address)
                 self.check_monitor(api)
                 self.check_jobs(api)
