@@ -14,6 +14,14 @@ const google::protobuf::MethodDescriptor& MethodOf(const google::protobuf::Descr
   return *ApiService().FindMethodByName(std::string(absl::StripSuffix(request.name(), "Request")));
 }
 
+std::shared_ptr<google::protobuf::Message> NewRequest(
+    const google::protobuf::MethodDescriptor& method) {
+  const auto arena = std::make_shared<google::protobuf::Arena>();
+  return {arena, google::protobuf::MessageFactory::generated_factory()
+                     ->GetPrototype(method.input_type())
+                     ->New(arena.get())};
+}
+
 std::string GrpcPathOf(const google::protobuf::MethodDescriptor& method) {
   return "/" + method.service()->full_name() + "/" + method.name();
 }

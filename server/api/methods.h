@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 
 #include "google/protobuf/descriptor.h"
@@ -11,6 +12,10 @@ const google::protobuf::ServiceDescriptor& ApiService();
 
 // `request` is the input type of one of the methods.
 const google::protobuf::MethodDescriptor& MethodOf(const google::protobuf::Descriptor& request);
+
+// Empty, and in an arena of its own: parsing into the heap leaks if a memory limit cuts it short.
+std::shared_ptr<google::protobuf::Message> NewRequest(
+    const google::protobuf::MethodDescriptor& method);
 
 // Such as "/whenabouts.v1.WhenaboutsService/Analyze".
 std::string GrpcPathOf(const google::protobuf::MethodDescriptor& method);

@@ -18,6 +18,7 @@
 #include "core/text/utf8.h"
 #include "google/protobuf/util/json_util.h"
 #include "server/api/errors.h"
+#include "server/api/methods.h"
 #include "whenabouts/v1/monitor.pb.h"
 
 namespace whenabouts::http {
@@ -171,9 +172,7 @@ absl::Status ReadNumber(const std::string& text, Message& request) {
 
 absl::StatusOr<MessagePtr> ReadRequest(const RouteMatch& route, const std::string& query,
                                        const std::string& body) {
-  std::shared_ptr<Message> request(google::protobuf::MessageFactory::generated_factory()
-                                       ->GetPrototype(route.method->input_type())
-                                       ->New());
+  std::shared_ptr<Message> request = NewRequest(*route.method);
   if (!route.takes_body && !body.empty()) {
     return InvalidRequest("GET and DELETE take no body; give the fields as query parameters");
   }

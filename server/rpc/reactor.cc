@@ -12,6 +12,7 @@
 #include "google/protobuf/message.h"
 #include "server/api/error_details.h"
 #include "server/api/errors.h"
+#include "server/api/methods.h"
 
 namespace whenabouts {
 namespace {
@@ -65,9 +66,7 @@ void Reactor::OnReadDone(bool read) {
   if (decided_->exchange(true)) return;
   alarm_.Cancel();
   if (!read) return End(InvalidRequest("the call has no request, or one that is too large"));
-  const std::shared_ptr<Message> request(google::protobuf::MessageFactory::generated_factory()
-                                             ->GetPrototype(call_.method().input_type())
-                                             ->New());
+  const std::shared_ptr<Message> request = NewRequest(call_.method());
   const absl::Status decoded = gateway_.Decode([&] {
     return Codec::Deserialize(&buffer_, request.get()).ok()
                ? absl::OkStatus()

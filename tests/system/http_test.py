@@ -10,7 +10,7 @@ from google.protobuf import json_format
 
 import promise
 from harness import METHODS, PUMP_MAX, PUMP_PROPERTY, PUMP_SETTINGS, definition, endless, example
-from harness import file_of, wait_until
+from harness import DAEMON, file_of, wait_until
 from http_client import HttpTest, events, read_to_end
 
 PUMP_ANALYSIS = {"definition": definition("pump.prism"), "evidence": {"log": example("pump.csv")},
@@ -217,6 +217,7 @@ class LimitTest(HttpTest):
         held[0].close()
         wait_until(lambda: http("GET /v1/status").status == 200, "there is room again")
 
+    @unittest.skipIf(b"__ubsan" in DAEMON.read_bytes(), "UBSan itself needs a free descriptor")
     def test_running_out_of_files_is_survived(self):
         daemon = self.serve(preexec_fn=limit_files(64, 64))
         http = self.http(daemon)

@@ -164,9 +164,7 @@ TEST(Service, HasEveryMethodAndWithoutAStoreSaysSo) {
   Service service;
   for (int index = 0; index < ApiService().method_count(); ++index) {
     const auto& method = *ApiService().method(index);
-    const MessagePtr empty(google::protobuf::MessageFactory::generated_factory()
-                               ->GetPrototype(method.input_type())
-                               ->New());
+    const MessagePtr empty = NewRequest(method);
     EXPECT_THAT(ReasonOf(AwaitNext(service.Call(method, empty, {}))),
                 testing::AnyOf("INVALID_REQUEST", "NO_STORE",
                                method.name() == "GetServerStatus" ? "" : "NO_STORE"))

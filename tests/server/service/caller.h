@@ -43,10 +43,7 @@ class Reader {
   Reader(Endpoint& endpoint, const std::string& request) {
     const std::string& name = Response::descriptor()->name();
     const auto& method = *ApiService().FindMethodByName(name.substr(0, name.rfind("Response")));
-    const std::shared_ptr<google::protobuf::Message> message(
-        google::protobuf::MessageFactory::generated_factory()
-            ->GetPrototype(method.input_type())
-            ->New());
+    const std::shared_ptr<google::protobuf::Message> message = NewRequest(method);
     EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(request, message.get())) << request;
     stream_ = endpoint.Call(method, message, stop_.get_token());
   }
