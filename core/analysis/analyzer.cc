@@ -60,7 +60,9 @@ class Analysis {
       return JumpChain::Create(model_.chain().rates, {}, context_);
     }));
     WHENABOUTS_ASSIGN(
-        problem_, MakeProblem(model_, evidence, Propagator(*chain_, &cache_, kTails[0]), context_));
+        Problem problem,
+        MakeProblem(model_, evidence, Propagator(*chain_, &cache_, kTails[0]), context_));
+    problem_ = std::make_unique<Problem>(std::move(problem));
     return absl::OkStatus();
   }
 
@@ -216,7 +218,7 @@ class Analysis {
   const Query& query_;
   const WorkContext& context_;
   std::shared_ptr<const JumpChain> chain_;
-  std::optional<Problem> problem_;
+  std::unique_ptr<Problem> problem_;
   std::vector<Task> tasks_;
   Scoreboard scoreboard_;
 };

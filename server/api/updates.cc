@@ -126,16 +126,6 @@ v1::Failure FailureOf(const absl::Status& status) {
   return failure;
 }
 
-absl::Status StatusOf(const v1::Failure& failure) {
-  absl::StatusCode code = absl::StatusCode::kUnknown;
-  for (int number = 1; number <= static_cast<int>(absl::StatusCode::kUnauthenticated); ++number) {
-    const auto candidate = static_cast<absl::StatusCode>(number);
-    if (absl::StatusCodeToString(candidate) == failure.code()) code = candidate;
-  }
-  const absl::Status status(code, failure.message());
-  return failure.reason().empty() ? status : WithReason(failure.reason(), status);
-}
-
 google::protobuf::Timestamp ToTimestamp(absl::Time time) {
   return google::protobuf::util::TimeUtil::MicrosecondsToTimestamp(absl::ToUnixMicros(time));
 }

@@ -44,7 +44,6 @@ v1::Update Narrowed(const v1::Update& shown, v1::Update next);
 v1::Update UpdateAfter(const v1::Monitor& shown, const v1::Monitor& next);
 
 v1::Failure FailureOf(const absl::Status& status);
-absl::Status StatusOf(const v1::Failure& failure);
 
 // To the microsecond.
 google::protobuf::Timestamp ToTimestamp(absl::Time time);

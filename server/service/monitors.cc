@@ -16,9 +16,9 @@ namespace {
 using store::Transaction;
 
 template <typename Request>
-MonitorEdit EditFor(const Request& request, std::string name, v1::RevisionCause cause,
+MonitorEdit EditFor(const Request& request, const std::string& name, v1::RevisionCause cause,
                     std::function<absl::Status(MonitorDraft&)> apply) {
-  return {.name = std::move(name),
+  return {.name = name,
           .request_id = request.request_id(),
           .request_digest = request.request_id().empty() ? "" : DigestOf(request),
           .may_create = cause == v1::REVISION_CAUSE_CREATED,

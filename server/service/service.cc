@@ -47,7 +47,7 @@ struct Service::Parts {
     AddJobMethods();
     AddMonitorMethods();
     if (database == nullptr) return;
-    dispatcher.emplace(options, storage, analyst, mirror, workers);
+    dispatcher = std::make_unique<Dispatcher>(options, storage, analyst, mirror, workers);
     database->Listen({.announced =
                           [this](const std::string& name) {
                             mirror.Notice(name);
@@ -161,7 +161,7 @@ struct Service::Parts {
   MonitorImporter importer{editor};
   Mirror mirror{options, storage};
   Workers workers{options};
-  std::optional<Dispatcher> dispatcher;
+  std::unique_ptr<Dispatcher> dispatcher;  // Null without a store.
   std::vector<std::function<ResponseStream(const MessagePtr&, std::stop_token)>> handlers{
       static_cast<std::size_t>(ApiService().method_count())};
   std::mutex drain_mutex;

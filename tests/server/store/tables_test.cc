@@ -143,7 +143,8 @@ TEST_F(Store, AnInternalErrorWithdrawsTheBoundsBeforeIt) {
   const Outcome failure{Stage::kEnded, std::nullopt, absl::InternalError("contradiction")};
   ASSERT_TRUE(Do(SaveMonitorOutcome, lease, basis, failure, kLong).value());
   const v1::Monitor failed = Do(ReadFullMonitor, "monitors/a").value();
-  EXPECT_EQ(StatusOf(failed.failure()), failure.error);
+  EXPECT_EQ(failed.failure().code(), "INTERNAL");
+  EXPECT_EQ(failed.failure().message(), "contradiction");
   EXPECT_FALSE(failed.has_update());
 }
 
