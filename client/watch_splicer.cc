@@ -20,14 +20,9 @@ void Reopen(Resource& resource) {
   }
 }
 
-template <typename Resource>
-void Close(Resource& resource, v1::StopReason reason) {
-  if (HasOpenUpdate(resource)) resource.mutable_update()->set_stop_reason(reason);
-}
-
 void SupersedeIfOpen(v1::Monitor shown, v1::WatchMonitorsResponse& out) {
   if (!HasOpenUpdate(shown)) return;
-  Close(shown, v1::STOP_REASON_SUPERSEDED);
+  shown.mutable_update()->set_stop_reason(v1::STOP_REASON_SUPERSEDED);
   *out.add_monitors() = std::move(shown);
 }
 
@@ -40,11 +35,10 @@ void DropEmpty(std::vector<v1::WatchMonitorsResponse>& responses) {
 std::vector<JobSplicer::Response> JobSplicer::Splice(Response response) {
   v1::Job& job = *response.mutable_job();
   Reopen(job);
-  if (shown_ && shown_->has_update() && AreEqual(shown_->create_time(), job.create_time())) {
-    *job.mutable_update() =
-        job.has_update() ? Narrowed(shown_->update(), job.update()) : shown_->update();
-  }
-  if (HasEnded(job)) Close(job, v1::STOP_REASON_CANCELLED);
+  CarryOver(shown_ && AreEqual(shown_->create_time(), job.create_time())
+                ? *shown_
+                : v1::Job::default_instance(),
+            job);
   if (shown_ && AreEqual(*shown_, job)) return {};
   shown_ = job;
   return {std::move(response)};
@@ -86,17 +80,10 @@ void MonitorSplicer::Show(v1::Monitor next, std::vector<Response>& out) {
     out.emplace_back();
   }
   if (over_) return;
-  if (found != shown_.end()) {
-    const v1::Monitor& shown = found->second;
-    if (next.update_revision() > shown.update_revision()) {
-      SupersedeIfOpen(shown, out.back());
-    } else if (shown.has_update()) {
-      *next.mutable_update() = UpdateAfter(shown, next);
-      next.set_update_revision(shown.update_revision());
-    }
-  }
-  if (next.update_revision() < next.revision()) Close(next, v1::STOP_REASON_SUPERSEDED);
-  if (next.has_failure()) Close(next, v1::STOP_REASON_CANCELLED);
+  const v1::Monitor& shown =
+      found == shown_.end() ? v1::Monitor::default_instance() : found->second;
+  if (next.update_revision() > shown.update_revision()) SupersedeIfOpen(shown, out.back());
+  CarryOver(shown, next);
   if (found != shown_.end() && AreEqual(found->second, next)) return;
   *out.back().add_monitors() = next;
   v1::Monitor& kept = shown_[next.name()];

@@ -1,6 +1,7 @@
 #include "server/api/updates.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "google/protobuf/util/time_util.h"
 #include "server/api/errors.h"
@@ -44,6 +45,29 @@ void TightenSides(Sides& sides, const Sides& earlier) {
 bool LiesInside(const v1::Side& side, const v1::Side& outer) {
   return outer.lower() <= side.lower() && side.upper() <= outer.upper() &&
          outer.log_lower() <= side.log_lower() && side.log_upper() <= outer.log_upper();
+}
+
+// Both must answer the very same question.
+v1::Update Narrowed(const v1::Update& shown, v1::Update next) {
+  if (IsFinal(shown)) return shown;
+  Tighten(next, shown);
+  // Work that is catching up with what was shown has no news.
+  v1::Update but_for_the_clock = next;
+  but_for_the_clock.set_elapsed_seconds(shown.elapsed_seconds());
+  but_for_the_clock.set_iteration(shown.iteration());
+  return but_for_the_clock.SerializeAsString() == shown.SerializeAsString() ? shown : next;
+}
+
+// For `shown.update_revision()`, when `next` has no update for a later one.
+v1::Update UpdateAfter(const v1::Monitor& shown, const v1::Monitor& next) {
+  if (next.update_revision() < shown.update_revision() || IsFinal(shown.update())) {
+    return shown.update();
+  }
+  if (IsSameRevision(shown, next)) return Narrowed(shown.update(), next.update());
+  // Nothing proves that the two answer one question, so they are not mixed.
+  const bool narrower = LiesInside(next.update().max(), shown.update().max()) &&
+                        LiesInside(next.update().min(), shown.update().min());
+  return narrower ? next.update() : shown.update();
 }
 
 }  // namespace
@@ -97,25 +121,28 @@ void Tighten(v1::Update& update, const v1::Update& earlier) {
   update.set_progress(std::max(update.progress(), earlier.progress()));
 }
 
-v1::Update Narrowed(const v1::Update& shown, v1::Update next) {
-  if (IsFinal(shown)) return shown;
-  Tighten(next, shown);
-  // Work that is catching up with what was shown has no news.
-  v1::Update but_for_the_clock = next;
-  but_for_the_clock.set_elapsed_seconds(shown.elapsed_seconds());
-  but_for_the_clock.set_iteration(shown.iteration());
-  return but_for_the_clock.SerializeAsString() == shown.SerializeAsString() ? shown : next;
+void CarryOver(const v1::Monitor& shown, v1::Monitor& next) {
+  if (shown.has_update() && next.update_revision() <= shown.update_revision()) {
+    v1::Update update = UpdateAfter(shown, next);
+    *next.mutable_update() = std::move(update);
+    next.set_update_revision(shown.update_revision());
+  }
+  if (!HasOpenUpdate(next)) return;
+  if (next.update_revision() < next.revision()) {
+    next.mutable_update()->set_stop_reason(v1::STOP_REASON_SUPERSEDED);
+  } else if (next.has_failure()) {
+    next.mutable_update()->set_stop_reason(v1::STOP_REASON_CANCELLED);
+  }
 }
 
-v1::Update UpdateAfter(const v1::Monitor& shown, const v1::Monitor& next) {
-  if (next.update_revision() < shown.update_revision() || IsFinal(shown.update())) {
-    return shown.update();
+void CarryOver(const v1::Job& shown, v1::Job& next) {
+  if (shown.has_update()) {
+    *next.mutable_update() =
+        next.has_update() ? Narrowed(shown.update(), next.update()) : shown.update();
   }
-  if (IsSameRevision(shown, next)) return Narrowed(shown.update(), next.update());
-  // Nothing proves that the two answer one question, so they are not mixed.
-  const bool narrower = LiesInside(next.update().max(), shown.update().max()) &&
-                        LiesInside(next.update().min(), shown.update().min());
-  return narrower ? next.update() : shown.update();
+  if (HasEnded(next) && HasOpenUpdate(next)) {
+    next.mutable_update()->set_stop_reason(v1::STOP_REASON_CANCELLED);
+  }
 }
 
 v1::Failure FailureOf(const absl::Status& status) {

@@ -38,10 +38,10 @@ v1::Update Brief(const v1::Update& update);
 // resumes begins with wide bounds again, and what was proved before still holds.
 void Tighten(v1::Update& update, const v1::Update& earlier);
 
-// What to show after `shown` when `next` comes, which must answer the very same question too.
-v1::Update Narrowed(const v1::Update& shown, v1::Update next);
-// The same for `shown.update_revision()`, when `next` follows and has no update for a later one.
-v1::Update UpdateAfter(const v1::Monitor& shown, const v1::Monitor& next);
+// Gives `next`, which follows `shown`, the update to show after that one's: never wider for the
+// same question, never of an earlier revision, and final if no other will follow.
+void CarryOver(const v1::Monitor& shown, v1::Monitor& next);
+void CarryOver(const v1::Job& shown, v1::Job& next);
 
 v1::Failure FailureOf(const absl::Status& status);
 

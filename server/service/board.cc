@@ -194,7 +194,7 @@ void Board<Resource>::Replace(Resource next, Deliveries& deliveries) {
   if (const auto found = entries_.find(name); found != entries_.end()) {
     const Resource& shown = *found->second.state;
     if (board::Follows(shown, next)) {
-      board::CarryOver(shown, next);
+      CarryOver(shown, next);
       if (next.SerializeAsString() == shown.SerializeAsString()) return;
     } else {
       Erase(name, deliveries);

@@ -1,31 +1,6 @@
 #include "server/service/board_rules.h"
 
-#include <utility>
-
 namespace whenabouts::board {
-
-void CarryOver(const v1::Monitor& shown, v1::Monitor& next) {
-  if (shown.has_update() && next.update_revision() <= shown.update_revision()) {
-    v1::Update update = UpdateAfter(shown, next);
-    *next.mutable_update() = std::move(update);
-    next.set_update_revision(shown.update_revision());
-  }
-  if (!HasOpenUpdate(next)) return;
-  if (next.update_revision() < next.revision()) {
-    next.mutable_update()->set_stop_reason(v1::STOP_REASON_SUPERSEDED);
-  } else if (next.has_failure()) {
-    next.mutable_update()->set_stop_reason(v1::STOP_REASON_CANCELLED);
-  }
-}
-
-void CarryOver(const v1::Job& shown, v1::Job& next) {
-  if (!shown.has_update()) return;
-  *next.mutable_update() =
-      next.has_update() ? Narrowed(shown.update(), next.update()) : shown.update();
-  if (HasEnded(next) && HasOpenUpdate(next)) {
-    next.mutable_update()->set_stop_reason(v1::STOP_REASON_CANCELLED);
-  }
-}
 
 std::optional<v1::Monitor> WithUpdate(const v1::Monitor& shown, const v1::Monitor& basis,
                                       const v1::Update& update) {

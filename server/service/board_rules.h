@@ -24,11 +24,6 @@ struct Changes {
 using whenabouts::Follows;
 inline bool Follows(const v1::Job& /*shown*/, const v1::Job& /*next*/) { return true; }
 
-// Gives `next` the update to show after `shown`'s: never wider for the same question, never of an
-// earlier revision, and final if no other will follow.
-void CarryOver(const v1::Monitor& shown, v1::Monitor& next);
-void CarryOver(const v1::Job& shown, v1::Job& next);
-
 // `shown` with an update that was computed for `basis`. Nothing, if that is not what it shows.
 std::optional<v1::Monitor> WithUpdate(const v1::Monitor& shown, const v1::Monitor& basis,
                                       const v1::Update& update);
