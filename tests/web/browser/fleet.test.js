@@ -87,16 +87,32 @@ scenario("markup in names and observations stays text", {}, async ({ server, pag
   await shows(page.locator("main"), /No monitors yet/);
 });
 
+function importFleet(server, size) {
+  const rows = Array.from({ length: size }, (_, index) => `pump-${index},1,${2 + index / size},ok\n`);
+  return server.call("POST", "monitors:import", {
+    log: wireFile("fleet.csv", `asset,from,to,observed\n${rows.join("")}`),
+    settings: { model: "models/pump", question: { property: PROPERTY, threshold: 0.05, tolerance: 1e-3 } },
+  });
+}
+
+scenario("rows keep coming when the end of the list never leaves the screen", {}, async ({ server, page, visit }) => {
+  await importFleet(server, 350);
+  await visit();
+  await shows(page.locator(".tile.below strong"), /^350$/);
+  // As a held End key does, this scrolls again before the browser has drawn the new rows.
+  await page.evaluate(() => {
+    const toEnd = () => scrollTo(0, document.body.scrollHeight);
+    new MutationObserver(toEnd).observe(document.querySelector(".fleet tbody"), { childList: true });
+    toEnd();
+  });
+  await eventually(async () => assert.equal(await names(page).count(), 350));
+});
+
 scenario(
   "a thousand monitors can all be reached, and a change touches one row",
   {},
   async ({ server, page, visit }) => {
-    const rows = Array.from({ length: 1000 }, (_, index) => `pump-${index},1,${2 + index / 1000},ok\n`);
-    const settings = { model: "models/pump", question: { property: PROPERTY, threshold: 0.05, tolerance: 1e-3 } };
-    await server.call("POST", "monitors:import", {
-      log: wireFile("fleet.csv", `asset,from,to,observed\n${rows.join("")}`),
-      settings,
-    });
+    await importFleet(server, 1000);
     await visit();
     await shows(page.locator(".tile.below strong"), /^1,000$/);
     assert.ok((await names(page).count()) < 1000, "rows are made only when they are needed");

@@ -15,6 +15,9 @@ export class FleetList {
   #limit = ROWS_AT_ONCE;
   #body = h("tbody");
   #more = button("", () => this.#extend(), { class: "link more" });
+  #nearEnd = new IntersectionObserver((entries) => entries.at(-1)?.isIntersecting && this.#extend(), {
+    rootMargin: "800px",
+  });
 
   /** @param {AbortSignal} signal */
   constructor(signal) {
@@ -42,16 +45,16 @@ export class FleetList {
       ),
       this.#more,
     );
-    const nearEnd = new IntersectionObserver((entries) => entries.at(-1)?.isIntersecting && this.#extend(), {
-      rootMargin: "800px",
-    });
-    nearEnd.observe(this.#more);
-    signal.addEventListener("abort", () => nearEnd.disconnect());
+    this.#nearEnd.observe(this.#more);
+    signal.addEventListener("abort", () => this.#nearEnd.disconnect());
   }
 
   #extend() {
     this.#limit += ROWS_AT_ONCE;
     this.show(this.#monitors);
+    // An observer reports only changes, and the end may still be near in the next frame.
+    this.#nearEnd.unobserve(this.#more);
+    this.#nearEnd.observe(this.#more);
   }
 
   /** @param {Monitor[]} monitors In the order to show. */
