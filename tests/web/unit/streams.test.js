@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { setImmediate } from "node:timers/promises";
 import { EventSplitter } from "../../../server/web/page/api/events.js";
 import { textOf } from "../../../server/web/page/api/files.js";
-import { SILENCE_MS, stream } from "../../../server/web/page/api/http.js";
+import { get, setToken, SILENCE_MS, stream } from "../../../server/web/page/api/http.js";
 import { parseMessage, writeMessage } from "../../../server/web/page/api/json.js";
 import { GRACE_MS, MonitorSet } from "../../../server/web/page/api/monitor_set.js";
 import { monitor } from "./fixtures.js";
@@ -69,6 +69,21 @@ test("a stream that closes without its end has failed", async (t) => {
   const { outcome, close } = openStream(t);
   close();
   assert.equal(await outcome, "UNREACHABLE");
+});
+
+test("a refusal that arrives after a new token is not believed", async (t) => {
+  const refusal = () => Response.json({ error: { code: "UNAUTHENTICATED" } }, { status: 401 });
+  let answerLate;
+  t.mock.method(globalThis, "fetch", async (_, { headers }) => {
+    if (!headers.has("Authorization")) return new Promise((resolve) => (answerLate = resolve));
+    return headers.get("Authorization") === "Bearer right" ? Response.json({ version: "1" }) : refusal();
+  });
+  t.after(() => setToken("", false));
+  const early = get("v1/status");
+  await assert.rejects(setToken("wrong", false), { code: "UNAUTHENTICATED" });
+  await setToken("right", false);
+  answerLate(refusal());
+  assert.deepEqual(await early, { version: "1" });
 });
 
 function caughtUpSet(...monitors) {

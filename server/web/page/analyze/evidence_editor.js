@@ -31,7 +31,7 @@ export class EvidenceEditor {
     h("table", { class: "evidence" }, tableHead(["Row", "When", "Observed", "Remove"]), this.#body),
   );
   #origin = note();
-  #asset = input({ placeholder: "if the log has several", onchange: () => this.#onChange(true) });
+  #asset = input({ placeholder: "if the log has several", onchange: () => this.#assetChanged() });
   #assetField = field("Asset", this.#asset);
   #add = button([icon("add"), "Add a row"], () => this.#addRow(), { class: "small" });
   #problems = h("div");
@@ -71,7 +71,17 @@ export class EvidenceEditor {
     this.#log = log;
     this.#asset.value = "";
     this.#assetField.hidden = true;
-    this.#setRows([], `From ${log.name}. The table fills once the server has read it.`);
+    this.#awaitRows();
+  }
+
+  #awaitRows() {
+    this.#setRows([], `From ${this.#log?.name}. The table fills once the server has read it.`);
+  }
+
+  /** Editing a row that was left would make the earlier asset's rows the evidence. */
+  #assetChanged() {
+    this.#awaitRows();
+    this.#onChange(true);
   }
 
   /** @returns {Evidence} */

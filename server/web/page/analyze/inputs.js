@@ -22,8 +22,7 @@ export class AnalysisInputs {
   #problems = h("div");
   #preparing = new AbortController();
   #onChange;
-  /** Settles once the chosen example's files are in place. */
-  ready = Promise.resolve();
+  #loadingExample = Promise.resolve();
 
   /** @param {() => void} onChange */
   constructor(onChange) {
@@ -38,6 +37,11 @@ export class AnalysisInputs {
     );
     this.#example.value = "0";
     this.#loadExample();
+  }
+
+  /** Settles once the files of the example that was chosen last are in place. */
+  async ready() {
+    for (let awaited; awaited !== this.#loadingExample;) await (awaited = this.#loadingExample);
   }
 
   /**
@@ -79,7 +83,7 @@ export class AnalysisInputs {
   #loadExample() {
     const example = EXAMPLES[Number(this.#example.value)];
     const signal = this.reset();
-    this.ready = Promise.all([example.model, example.log].map(exampleFile)).then(
+    this.#loadingExample = Promise.all([example.model, example.log].map(exampleFile)).then(
       ([model, log]) => {
         if (signal.aborted) return;
         this.model.load([model]);
@@ -88,7 +92,12 @@ export class AnalysisInputs {
         this.#onChange();
         void this.#readLog(signal);
       },
-      (error) => showProblem(error, this.#problems),
+      (error) => {
+        if (signal.aborted) return;
+        // The inputs are still the earlier ones.
+        this.#example.value = "";
+        showProblem(error, this.#problems);
+      },
     );
   }
 

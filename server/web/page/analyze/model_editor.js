@@ -21,6 +21,8 @@ export class ModelEditor {
   #constants = input({ class: "code", placeholder: "none, or N=4, rate=0.5" });
   #constantsField = field("Constants", this.#constants);
   #problems = h("div");
+  /** When each of the server's models was added. @type {Map<string, string>} */
+  #offered = new Map();
 
   /** @param {() => void} onUpload */
   constructor(onUpload) {
@@ -66,6 +68,10 @@ export class ModelEditor {
       options(models.map(({ name }) => [name, `${idOf(name)} (on the server)`])),
     );
     this.#source.value = models.some(({ name }) => name === chosen) ? chosen : "";
+    const before = this.#offered.get(chosen);
+    this.#offered = new Map(models.map(({ name, createTime }) => [name, createTime]));
+    // If the chosen one was deleted or replaced, an answer is about another model than the one shown.
+    if (this.#offered.get(chosen) !== before) this.#source.dispatchEvent(new Event("input", { bubbles: true }));
     this.#show();
   }
 

@@ -83,12 +83,13 @@ class Analyzer {
   async #analyze(methods) {
     if (this.#running) return;
     const { signal } = (this.#running = new AbortController());
+    this.#draw();
     try {
-      await this.inputs.ready;
+      await this.inputs.ready();
       this.inputs.reset();
       clearProblems(this.#problems);
       const request = this.inputs.read();
-      if (JSON.stringify(request) !== this.#request) this.#runs.clear();
+      if (this.#outdated || JSON.stringify(request) !== this.#request) this.#runs.clear();
       this.#request = JSON.stringify(request);
       this.#outdated = false;
       for (const method of methods) this.#runs.delete(method);

@@ -1,14 +1,15 @@
 // Knows whether what the page shows is current, and reconnects when it is not.
 /** @import {ServerStatus, WatchResponse} from "./types.js" */
-import { asApiError, get, stream } from "./http.js";
+import { asApiError, get, SILENCE_MS, stream } from "./http.js";
 
 /** @typedef {"connecting" | "live" | "offline" | "store-away" | "locked"} State */
 
 const STATUS_PERIOD_MS = 3000;
 const STATUS_PATIENCE_MS = 15_000;
 const LONGEST_RETRY_MS = 5000;
+const TICK_MS = 1000;
 
-// "change": the state may be new. "wake": waiting any longer is pointless.
+// "change": the state may be new. "wake": waiting any longer is pointless. "slept": all that is known is old.
 export const connectionEvents = new EventTarget();
 
 export const connection = {
@@ -45,6 +46,15 @@ export function wake() {
   connectionEvents.dispatchEvent(new Event("wake"));
 }
 
+let lastTick = Date.now();
+
+/** Timers stand still while the machine sleeps, and a stream that died meanwhile gives no sign. The date goes on. */
+function noticeSleep() {
+  const slept = Date.now() - lastTick > SILENCE_MS;
+  lastTick = Date.now();
+  if (slept) connectionEvents.dispatchEvent(new Event("slept"));
+}
+
 /**
  * Waits until the time is up, something wakes it, or it is aborted.
  * @param {number} ms
@@ -76,19 +86,27 @@ export function pause(ms, signal) {
 async function keepTrying(attempt, periodMs, signal) {
   const source = {};
   let failures = 0;
-  report(source, "connecting");
+  let round = new AbortController();
+  function startAfresh() {
+    failures = 0;
+    round.abort();
+    report(source, "connecting");
+  }
+  startAfresh();
+  document.addEventListener("visibilitychange", startAfresh, { signal });
+  connectionEvents.addEventListener("slept", startAfresh, { signal });
   signal.addEventListener("abort", () => report(source, undefined));
   while (!signal.aborted) {
+    round.abort();
+    round = new AbortController();
+    const wanted = AbortSignal.any([signal, round.signal]);
     if (document.hidden) {
-      report(source, "connecting");
-      await pause(Infinity, signal);
+      await pause(Infinity, wanted);
       continue;
     }
-    const hidden = new AbortController();
-    const wanted = AbortSignal.any([signal, hidden.signal]);
-    document.addEventListener("visibilitychange", () => hidden.abort(), { signal: hidden.signal });
     try {
       await attempt(wanted, (state = "live") => {
+        noticeSleep();
         failures = 0;
         if (!wanted.aborted) report(source, state);
       });
@@ -96,11 +114,10 @@ async function keepTrying(attempt, periodMs, signal) {
       if (!wanted.aborted) reportError(source, error);
       failures += 1;
     }
-    hidden.abort();
     // With jitter, so that a restarted server's pages do not all return at once.
     const retryMs = Math.min(200 * 2 ** failures, LONGEST_RETRY_MS) * (0.5 + Math.random() / 2);
     const locked = findings.get(source)?.state === "locked";
-    if (!document.hidden) await pause(locked ? 6 * LONGEST_RETRY_MS : failures > 0 ? retryMs : periodMs, signal);
+    await pause(locked ? 6 * LONGEST_RETRY_MS : failures > 0 ? retryMs : periodMs, wanted);
   }
 }
 
@@ -125,6 +142,8 @@ export function poll(load, periodMs, signal) {
  * @param {AbortSignal} signal
  */
 export function pollStatus(signal) {
+  const ticking = setInterval(noticeSleep, TICK_MS);
+  signal.addEventListener("abort", () => clearInterval(ticking));
   poll(
     async (wanted) => {
       /** @type {ServerStatus} */

@@ -62,8 +62,16 @@ function unreachable() {
   throw new ApiError(UNREACHABLE);
 }
 
-/** @param {string} method @param {string} route @param {unknown} body @param {AbortSignal} [signal] */
-async function send(method, route, body, signal, bearer = token) {
+/**
+ * @param {string} method
+ * @param {string} route
+ * @param {unknown} body
+ * @param {AbortSignal} [signal]
+ * @param {string} [candidate] A token to try in place of the present one.
+ * @returns {Promise<Response>}
+ */
+async function send(method, route, body, signal, candidate) {
+  const bearer = candidate ?? token;
   const headers = new Headers();
   if (bearer) headers.set("Authorization", `Bearer ${bearer}`);
   if (body !== undefined) headers.set("Content-Type", "application/json");
@@ -75,6 +83,8 @@ async function send(method, route, body, signal, bearer = token) {
     (json) => json?.error,
     () => undefined,
   );
+  // The refusal of an earlier token must not lock the page again.
+  if (response.status === 401 && bearer !== (candidate ?? token)) return send(method, route, body, signal);
   throw new ApiError(
     failure?.code ? failure : { ...UNREACHABLE, message: `the server answered HTTP ${response.status}` },
   );

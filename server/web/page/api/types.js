@@ -78,6 +78,7 @@
  * @property {string} createTime
  * @property {Observation} [lastObservation]
  * @property {Observation} [replacedObservation]
+ * @property {Settings} [replacedSettings]
  * @property {Update} [update]
  */
 
@@ -91,6 +92,7 @@
  * @property {string[]} rewards
  * @property {string} sizeBytes
  * @property {CacheUsage} [cache]
+ * @property {string} createTime
  */
 
 /**

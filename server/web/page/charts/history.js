@@ -8,7 +8,7 @@ import { area, line, plot, textWidth, valueAxis } from "./plot.js";
 import { scaleFor } from "./range_bar.js";
 import { linear } from "./scales.js";
 
-/** @typedef {{range: Range, label: string, tooltip: string, newSettings: boolean}} HistoryPoint */
+/** @typedef {{range: Range, label: string, tooltip: string, endsSettings: boolean}} HistoryPoint */
 
 /** @param {HistoryPoint[]} points Oldest first. @param {Question} question @returns {Drawing} */
 export function historyDrawing(points, question) {
@@ -50,8 +50,8 @@ export function historyDrawing(points, question) {
         svg("path", { class: "edge", d: line(upper) + line(lower) }),
       ),
       question.threshold !== undefined && frame.threshold(question.threshold, percent),
-      ...points.flatMap(({ tooltip, newSettings }, index) => [
-        newSettings && svg("path", { class: "divider", d: `M${x(index - 0.5)} ${top}V${bottom}` }),
+      ...points.flatMap(({ tooltip, endsSettings }, index) => [
+        endsSettings && svg("path", { class: "divider", d: `M${x(index + 0.5)} ${top}V${bottom}` }),
         svg(
           "rect",
           { class: "hover", x: x(index - 0.5), y: top, width: column, height: bottom - top },

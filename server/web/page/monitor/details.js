@@ -5,7 +5,7 @@ import { horizonsIn, outlook } from "../answer/outlook.js";
 import { likelyStates } from "../answer/states.js";
 import { timingPanel } from "../answer/timing.js";
 import { pause } from "../api/connection.js";
-import { asApiError, get, routeOf } from "../api/http.js";
+import { asApiError, get, routeOf, SILENCE_MS } from "../api/http.js";
 import { GRACE_MS, isAnswered, isCurrent } from "../api/monitor_set.js";
 import { defaultHorizons } from "../format/question.js";
 import { windowText } from "../format/time.js";
@@ -72,7 +72,7 @@ export class MonitorDetails {
   /** @param {Monitor} monitor In brief. */
   follow(monitor) {
     this.#monitor = monitor;
-    const wanted = JSON.stringify([monitor.revision, isAnswered(monitor), this.#horizons]);
+    const wanted = JSON.stringify([monitor.revision, isAnswered(monitor)]);
     if (wanted === this.#loadedFor) return;
     this.#loadedFor = wanted;
     this.#loading.abort();
@@ -87,6 +87,7 @@ export class MonitorDetails {
     clearProblems(this.#cards);
     try {
       this.#horizons = horizonsIn(this.#horizonsInput);
+      this.#loadedFor = "";
       this.follow(this.#monitor);
     } catch (error) {
       showProblem(error, this.#outlook);
@@ -108,9 +109,10 @@ export class MonitorDetails {
 
   /** @param {AbortSignal} signal */
   async #load(signal) {
+    const patience = AbortSignal.any([signal, AbortSignal.timeout(SILENCE_MS)]);
     const [full, revisions] = await Promise.all([
-      /** @type {Promise<FullMonitor>} */ (get(routeOf(this.#monitor.name), signal)),
-      loadRevisions(this.#monitor, this.#revisions, signal),
+      /** @type {Promise<FullMonitor>} */ (get(routeOf(this.#monitor.name), patience)),
+      loadRevisions(this.#monitor, this.#revisions, patience),
     ]);
     signal.throwIfAborted();
     this.#revisions = revisions;
@@ -124,7 +126,8 @@ export class MonitorDetails {
     clearTimeout(meanwhile);
     signal.throwIfAborted();
     this.#show(full, insights);
-    if (insights.error && asApiError(insights.error).code === "UNAVAILABLE") throw insights.error;
+    const { code, reason } = asApiError(insights.error);
+    if (code === "UNAVAILABLE" || reason === "BUSY") throw insights.error;
   }
 
   /** @param {FullMonitor} full @param {Insights | undefined} insights Undefined while they are computed. */

@@ -56,6 +56,22 @@ export function worthShowing(revisions) {
 }
 
 /**
+ * The question that each revision answers. Revisions under the same settings share one object.
+ * @param {Revision[]} revisions Newest first.
+ * @param {Question} present
+ */
+function questionsOf(revisions, present) {
+  /** @type {Map<Revision, Question>} */
+  const questions = new Map();
+  let question = present;
+  for (const revision of revisions) {
+    questions.set(revision, question);
+    question = revision.replacedSettings?.question ?? question;
+  }
+  return questions;
+}
+
+/**
  * Asks only for what is new, and for the newest known revision, which may since have got its bounds.
  * @param {Monitor} monitor
  * @param {Revision[]} known Newest first.
@@ -80,29 +96,25 @@ export function historyPanel() {
   /** @param {Revision[]} revisions Newest first. @param {Question} question */
   function show(revisions, question) {
     const shown = worthShowing(revisions);
-    const settled = revisions.find(({ cause }) => cause === "REVISION_CAUSE_SETTINGS")?.revision ?? 0;
-    // Under earlier settings the value need not have been a probability.
-    const boundsText = (/** @type {Revision} */ { revision, update }) =>
-      update ? rangeText(update, isProbability(question) && revision >= settled) : "No final bounds";
-    const points = shown.toReversed().flatMap((each) =>
-      each.update
-        ? [
-            {
-              range: rangeOf(each.update),
-              label: asOfText(each),
-              tooltip: `Revision ${each.revision}: ${boundsText(each)}\n${changeText(each)}`,
-              newSettings: each.cause === "REVISION_CAUSE_SETTINGS",
-            },
-          ]
-        : [],
-    );
+    const questions = questionsOf(revisions, question);
+    const askedIn = (/** @type {Revision} */ revision) => questions.get(revision) ?? question;
+    const boundsText = (/** @type {Revision} */ each) =>
+      each.update ? rangeText(each.update, isProbability(askedIn(each))) : "No final bounds";
+    // The revision that changed the settings need not be among these.
+    const bounded = shown.filter(({ update }) => update).reverse();
+    const points = bounded.map((each, index) => ({
+      range: rangeOf(each.update ?? {}),
+      label: asOfText(each),
+      tooltip: `Revision ${each.revision}: ${boundsText(each)}\n${changeText(each)}`,
+      endsSettings: askedIn(each) !== askedIn(bounded[index + 1]),
+    }));
     drawing.element.hidden = points.length === 0;
     if (points.length > 0)
       drawing.show(
         `The bounds of ${counted(points.length, "revision")}. The list of revisions has the same.`,
         historyDrawing(points, question),
       );
-    const divided = points.some(({ newSettings }) => newSettings);
+    const divided = points.some(({ endsSettings }) => endsSettings);
     refill(key, [divided, points.length > 0], () => [
       points.length > 0
         ? legend([
@@ -112,7 +124,7 @@ export function historyPanel() {
         : note("No revision has its final bounds yet."),
       divided && note("The settings changed at the dotted line, so the bounds before it may answer another question."),
     ]);
-    refill(rows, shown, () =>
+    refill(rows, [shown, question], () =>
       table(
         ["Revision", "Made", "Change", "Bounds"],
         shown.map((each) => [String(each.revision), localText(each.createTime), changeText(each), boundsText(each)]),

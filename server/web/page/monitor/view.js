@@ -19,8 +19,9 @@ const REDRAW_MS = 100;
 function answer(monitor) {
   const { update, failure, revision, updateRevision } = monitor;
   const current = isCurrent(monitor);
+  const retry = failure?.reason === "ABANDONED" ? "only after a change" : "every minute";
   const warning = [
-    failure && `Revision ${revision} could not be answered: ${failure.message}. The server tries again every minute.`,
+    failure && `Revision ${revision} could not be answered: ${failure.message}. The server tries again ${retry}.`,
     update &&
       !current &&
       `Out of date: these bounds are from revision ${updateRevision}, and the monitor is at revision ${revision}.`,

@@ -3,6 +3,8 @@
 /** @typedef {Node | string | false | undefined} Child */
 /** @typedef {Record<string, string | number | boolean | undefined | ((event: Event) => unknown)>} Attributes */
 
+const PRESS_POLL_MS = 100;
+
 /** @param {Element} element @param {...(Child | Child[])} children */
 export function fill(element, ...children) {
   element.replaceChildren();
@@ -60,7 +62,16 @@ export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(
  */
 export function refill(element, state, render) {
   const key = JSON.stringify(state);
+  clearTimeout(postponed.get(element));
   if (shownStates.get(element) === key) return;
+  // A button that is replaced between press and release gets no click.
+  if (element.querySelector("button:active")) {
+    postponed.set(
+      element,
+      setTimeout(() => refill(element, state, render), PRESS_POLL_MS),
+    );
+    return;
+  }
   shownStates.set(element, key);
   const focused = element.contains(document.activeElement) && document.activeElement?.getAttribute("data-key");
   fill(element, render());
@@ -69,6 +80,8 @@ export function refill(element, state, render) {
 
 /** @type {WeakMap<Element, string>} */
 const shownStates = new WeakMap();
+/** @type {WeakMap<Element, ReturnType<typeof setTimeout>>} */
+const postponed = new WeakMap();
 
 /** @param {ParentNode} root @param {string} key */
 export function focusKey(root, key) {
