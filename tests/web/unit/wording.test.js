@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { isAt, placeInModel, rowInLog } from "../../../server/web/page/analyze/places.js";
 import { answerOf, gapOf, rangeOf, rangeText, spreadText } from "../../../server/web/page/format/bounds.js";
 import { toCsv } from "../../../server/web/page/format/csv.js";
-import { defaultHorizons, isProbability } from "../../../server/web/page/format/question.js";
+import { defaultHorizons, isProbability, lowerMayBeWorse, nounOf } from "../../../server/web/page/format/question.js";
 import { caveatOf, standingOf, worstFirst } from "../../../server/web/page/format/standing.js";
 import { windowSource, windowText } from "../../../server/web/page/format/time.js";
 import { monitor, QUESTION, update } from "./fixtures.js";
@@ -35,6 +35,13 @@ test("only probabilities are percentages", () => {
   for (const property of ["T=? [F a]", "R=? [C<=1]", "P / 2", undefined])
     assert.ok(!isProbability({ property }), property);
   assert.ok(!isProbability({ ...QUESTION, quantity: "QUANTITY_LIKELIHOOD" }));
+});
+
+test("mean times and chances of staying are not called risks", () => {
+  for (const property of ["T=? [F a]", " Tmin = ? [F a]", "P=? [G<=6 ok]", "P=?[ G ok]"])
+    assert.deepEqual([lowerMayBeWorse({ property }), nounOf({ property })], [true, "value"], property);
+  for (const property of ["P=? [F<=6 a]", "P=? [Good U b]", "T=3", undefined])
+    assert.ok(!lowerMayBeWorse({ property }), property);
 });
 
 test("horizons are offered around a plain time bound only", () => {

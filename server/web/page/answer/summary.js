@@ -6,16 +6,20 @@ import { barTicks, rangeBar, scaleFor } from "../charts/range_bar.js";
 import { roundValues } from "../charts/scales.js";
 import { answerOf, differenceText, gapOf, rangeOf, spreadText, stopText, underflows } from "../format/bounds.js";
 import { asTyped, duration } from "../format/numbers.js";
-import { isProbability, nounOf, questionText } from "../format/question.js";
-import { instantText, modelTimeText } from "../format/time.js";
+import { isProbability, lowerMayBeWorse, nounOf, questionText } from "../format/question.js";
+import { modelTimeText, zonedText } from "../format/time.js";
 import { h } from "../ui/dom.js";
-import { badge, legend, note } from "../ui/parts.js";
+import { badge, icon, legend, note } from "../ui/parts.js";
+
+const DIRECTION_WARNING =
+  "Colours, the fleet’s order and alerts take higher to be worse. If lower is worse here, as for a time to failure, " +
+  'ask for the chance of failing instead, such as P=? [F<=6 "failed"].';
 
 /** @param {Update} update @param {Question} question @param {boolean} hasObservations */
 function subjectText(update, question, hasObservations) {
   const text = questionText(question);
   if (nounOf(question) === "likelihood") return text;
-  if (update.atDate) return `${text}, as of ${instantText(update.atDate)}`;
+  if (update.atDate) return `${text}, as of ${zonedText(update.atDate)}`;
   if (update.at !== undefined) return `${text}, as of time ${modelTimeText(update.at)}`;
   return `${text}, as of ${hasObservations ? "the last inspection" : "the start"}`;
 }
@@ -72,6 +76,9 @@ export function summary(update, question, { standing, hasObservations, progress 
       h("p", { class: "answer" }, h("strong", {}, figure), hasObservations && ` ${rider}`),
       standing !== "none" &&
         h("p", { class: "verdict" }, badge(standing), h("span", {}, verdictText(standing, question))),
+      question.threshold !== undefined &&
+        lowerMayBeWorse(question) &&
+        h("p", { class: "warning" }, icon("above"), DIRECTION_WARNING),
     ),
     h("div", { class: "gauge" }, !underflows(update) && scaledBar(update, question), note(progress)),
   );

@@ -4,9 +4,9 @@ import { barTicks, rangeBar, scaleFor } from "../charts/range_bar.js";
 import { aroundThreshold, linear } from "../charts/scales.js";
 import { rangeOf, rangeText } from "../format/bounds.js";
 import { asTyped } from "../format/numbers.js";
-import { isProbability, questionText } from "../format/question.js";
+import { isProbability, lowerMayBeWorse, questionText } from "../format/question.js";
 import { caveatOf, standingOf } from "../format/standing.js";
-import { instantText, windowText } from "../format/time.js";
+import { windowText, zonedText } from "../format/time.js";
 import { fill, h } from "../ui/dom.js";
 import { badge } from "../ui/parts.js";
 
@@ -76,12 +76,14 @@ export class FleetRow {
     const behind = monitor.updateRevision !== monitor.revision;
     this.element.className = `${standing}${behind ? " behind" : ""}`;
     fill(this.#question, questionText(question));
+    const mayMislead = question.threshold !== undefined && lowerMayBeWorse(question);
     fill(verdict, badge(standing));
     fill(
       range,
       h("strong", {}, update ? rangeText(update, percent) : "No bounds yet"),
       question.threshold !== undefined && h("small", {}, `threshold ${asTyped(question.threshold, percent)}`),
-      update?.atDate && h("small", {}, `as of ${instantText(update.atDate)}`),
+      mayMislead && h("small", { class: "caveat" }, "higher counts as worse"),
+      update?.atDate && h("small", {}, `as of ${zonedText(update.atDate)}`),
       caveat && h("small", { class: "caveat" }, caveat),
     );
     fill(gauge, failure ? h("small", { class: "caveat" }, failure.message) : barOf(monitor));

@@ -18,9 +18,21 @@ export function isProbability(question) {
   return !isLikelihood(question) && /^\s*P(min|max)?\s*=\s*\?/.test(question.property ?? "");
 }
 
+/**
+ * A mean time or a chance of staying. Only its author knows whether that is until a failure or until a repair.
+ * @param {Question} question
+ */
+export function lowerMayBeWorse(question) {
+  return (
+    !isLikelihood(question) &&
+    /^\s*(T(min|max)?\s*=\s*\?|P(min|max)?\s*=\s*\?\s*\[\s*G\b)/.test(question.property ?? "")
+  );
+}
+
 /** @param {Question} question */
 export function nounOf(question) {
-  return isLikelihood(question) ? "likelihood" : isProbability(question) ? "risk" : "value";
+  if (isLikelihood(question)) return "likelihood";
+  return isProbability(question) && !lowerMayBeWorse(question) ? "risk" : "value";
 }
 
 /**

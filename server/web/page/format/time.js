@@ -33,6 +33,17 @@ export function instantText(timestamp) {
 }
 
 /**
+ * As instantText, but naming the zone unless it is the viewer's: "5 Mar 2026, 14:30 UTC+01:00".
+ * @param {string} timestamp
+ */
+export function zonedText(timestamp) {
+  const text = instantText(timestamp);
+  return text === timestamp || text === localText(timestamp)
+    ? text
+    : `${text} UTC${/[-+]\d\d:\d\d$/.exec(timestamp) ?? ""}`;
+}
+
+/**
  * One of the server's own timestamps, in the viewer's zone.
  * @param {string | Date} timestamp
  */

@@ -8,7 +8,7 @@ import { field, input, newId, options } from "../ui/fields.js";
 
 /** @param {Monitor} monitor @param {Observation} [present] */
 function observationFields({ settings }, present) {
-  const dated = settings.question.calendar !== undefined;
+  const { calendar } = settings.question;
   const labels = h("datalist", { id: newId() });
   const when = input({ required: true, value: present && windowSource(present) });
   const observed = input({ class: "code", required: true, list: labels.id, value: present?.observed });
@@ -22,8 +22,9 @@ function observationFields({ settings }, present) {
     },
     () => undefined,
   );
-  const examples = dated
-    ? "A day (2026-03-05), a week (2026-W10), a month (2026-03), a range (2026-03-02..2026-03-06) or “now”."
+  const examples = calendar
+    ? "A day (2026-03-05), a week (2026-W10), a month (2026-03), a range (2026-03-02..2026-03-06) or “now”. " +
+      `Dates are in the zone of the calendar’s start, “${calendar.start}”, or in UTC if that names none.`
     : "A time (4.5) or a range (4..5), in the model’s unit.";
   return { when, observed, elements: [field("When", when, examples), field("Observed", observed, hint), labels] };
 }

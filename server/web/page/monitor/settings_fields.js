@@ -50,7 +50,7 @@ export function settingsFields(present) {
       trouble,
       field("Property", property, 'P=? [F<=6 "failed"] is the chance of “failed” within 6 of the model’s time units.'),
       fieldRow(
-        field("Threshold", threshold, "Such as 5%. It gives the verdict."),
+        field("Threshold", threshold, "Such as 5%. Above it counts as bad."),
         field("Follow the present every", period, "In seconds. It needs a calendar."),
       ),
       calendar.element,

@@ -44,7 +44,8 @@ export function openImport() {
     field(
       "Log",
       log,
-      "CSV, TSV, JSON or .xlsx, with an “asset” column. Each asset gets a monitor. Rows imported before are skipped.",
+      "CSV, TSV, JSON or .xlsx, with an “asset” column. Each asset gets a monitor; " +
+        "one that exists keeps its settings. Rows imported before are skipped.",
     ),
     settings.elements,
     field("Prefix for the monitors’ names", prefix),

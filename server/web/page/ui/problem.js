@@ -8,22 +8,28 @@ import { button, icon } from "./parts.js";
 /** The shell answers this event by asking for a token. */
 export const ASK_TOKEN = "ask-token";
 
-// The server's advice names the command's flags. These are the page's fields for them.
-const FIELDS = new Map([
-  ["--asset", "Asset"],
-  ["--const", "Constants"],
-  ["--date-order", "03/04 means"],
-  ["--start", "Date of time 0"],
-  ["--threshold", "Threshold"],
-  ["--time-unit", "Model’s time unit"],
-]);
+const IN_SETTINGS = " in the monitor’s Settings";
+
+// The server's advice names the command's flags. These are the page's fields for them, and where to
+// look if the form in front has no such field.
+const FIELDS = [
+  { flag: "--asset", label: "Asset" },
+  { flag: "--const", label: "Constants", elsewhere: " in “Add a model”" },
+  { flag: "--date-order", label: "03/04 means", elsewhere: IN_SETTINGS, values: " (dmy is 3 April, mdy is 4 March)" },
+  { flag: "--start", label: "Date of time 0", elsewhere: IN_SETTINGS },
+  { flag: "--threshold", label: "Threshold" },
+  { flag: "--time-unit", label: "Model’s time unit", elsewhere: IN_SETTINGS },
+];
 
 /** @param {string} message */
 function fieldHint(message) {
-  const pairs = [...FIELDS].filter(([flag]) => message.includes(` ${flag}`));
-  return (
-    pairs.length > 0 && h("small", {}, `Here, ${pairs.map(([flag, label]) => `${flag} is “${label}”`).join(" and ")}.`)
+  const front = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document;
+  const atHand = [...front.querySelectorAll("label")].filter((label) => !label.closest("[hidden]"));
+  const hints = FIELDS.filter(({ flag }) => ` ${message}`.includes(` ${flag}`)).map(
+    ({ flag, label, elsewhere = "", values = "" }) =>
+      `${flag} is “${label}”${atHand.some((each) => each.textContent === label) ? "" : elsewhere}${values}`,
   );
+  return hints.length > 0 && h("small", {}, `On this page, ${hints.join(" and ")}.`);
 }
 
 /** @param {unknown} error @returns {Child[]} */
