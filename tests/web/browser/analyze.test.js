@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { EXAMPLES } from "../../../server/web/page/analyze/examples.js";
-import { eventually, fillIn, hasFocus, lists, press, region, scenario, shows, textFile } from "./harness.js";
+import { eventually, fillIn, gate, hasFocus, lists, press, region, scenario, shows, textFile } from "./harness.js";
 import { examplePath, PROPERTY, wireFile } from "./server.js";
 
 // The extremes for examples/pump.csv, from an independent program.
@@ -22,7 +22,9 @@ async function upload(page, label, file) {
 }
 
 async function downloaded(page, label) {
-  const [download] = await Promise.all([page.waitForEvent("download"), press(page, label)]);
+  // By keyboard, since a running analysis moves the button.
+  const pressing = () => page.getByRole("button", { name: label }).press("Enter");
+  const [download] = await Promise.all([page.waitForEvent("download"), pressing()]);
   return readFileSync(await download.path(), "utf8");
 }
 
@@ -96,6 +98,10 @@ scenario(
     await page.getByLabel("Asset").fill("north");
     await page.keyboard.press("Enter");
     await shows(evidence, /2 observations from pump-fleet/);
+    await page.getByLabel("Asset").fill("nowhere");
+    await page.keyboard.press("Enter");
+    await shows(evidence.getByRole("alert"), /nowhere/);
+    assert.equal(await evidence.locator("tbody input").count(), 0, "the earlier asset's rows must go");
     const asExcelSavesIt = Buffer.from(
       "\uFEFFFrom\tTo\tObserved\r\n3\t4\tok \r\n4\t5\tworn\r\n7,5\t8\tworn\r\n",
       "utf16le",
@@ -150,5 +156,51 @@ scenario(
     await press(page, "Delete philosophers");
     await press(dialog, "Delete");
     await lists(region(page, "Models").locator("td:first-child"), ["pump"]);
+  },
+);
+
+scenario("the example that was chosen last is the one that is analyzed", {}, async ({ page, visit }) => {
+  const [pump, inventory] = [await gate(page, /pump\.prism$/), await gate(page, /inventory\.prism$/)];
+  pump.hold();
+  inventory.hold();
+  await visit("analyze");
+  await press(page, "Analyze");
+  await page.getByLabel("Example", { exact: true }).selectOption("Inventory: the smallest case");
+  const arrived = page.waitForEvent("requestfinished", (request) => request.url().endsWith("pump.prism"));
+  pump.release();
+  await arrived;
+  inventory.release();
+  await shows(region(page, "Answer"), /Chance of “empty”/);
+});
+
+scenario("an answer is out of date once its model on the server is replaced", {}, async ({ server, page, visit }) => {
+  await visit("analyze");
+  await shows(region(page, "The evidence"), /3 observations/);
+  await page.getByLabel("Model", { exact: true }).selectOption("pump (on the server)");
+  await press(page, "Analyze");
+  await shows(region(page, "Answer"), /^Chance[^]*Stopped after/);
+  await visit("models");
+  await shows(region(page, "Models"), /pump/);
+  await server.call("DELETE", "models/pump");
+  await server.addModel("pump");
+  await visit("analyze");
+  await shows(region(page, "Answer"), /Out of date/);
+});
+
+scenario(
+  "a click counts, though its table is updated while the button is down",
+  {},
+  async ({ server, page, visit }) => {
+    await visit("models");
+    await shows(region(page, "Jobs"), /No jobs/);
+    await page.getByRole("button", { name: "Delete pump" }).hover();
+    await page.mouse.down();
+    await server.addModel("tandem");
+    const question = { property: 'P=? [F<=1 "network_full"]' };
+    await server.call("POST", "jobs", { model: "models/tandem", question });
+    await shows(region(page, "Jobs"), /tandem[^]*Succeeded/);
+    await page.mouse.up();
+    await shows(page.getByRole("dialog"), /Delete this model\?\s+pump/);
+    await lists(region(page, "Models").locator("td:first-child"), ["pump", "tandem"]);
   },
 );

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { eventually, fillIn, lists, press, region, scenario, shows } from "./harness.js";
+import { eventually, fillIn, gate, lists, press, region, scenario, settled, shows } from "./harness.js";
 import { monitorRoute, WEARING } from "./server.js";
 
 const TOKENS = { "read-only": "looking-0123456789abcdef", "read-write": "changing-0123456789abcdef" };
@@ -48,12 +48,50 @@ scenario(
 scenario("a store that is away marks the numbers, though the watch is open", {}, async ({ server, page, visit }) => {
   await server.addMonitor("south", WEARING);
   const status = await server.call("GET", "status");
-  await page.route("**/v1/status", (route) => route.fulfill({ json: { ...status, storeAvailable: false } }));
+  let away = true;
+  await page.route("**/v1/status", (route) =>
+    away ? route.fulfill({ json: { ...status, storeAvailable: false } }) : route.continue(),
+  );
   await visit();
   await shows(page.locator("#banner"), /cannot reach its store[^]*may be out of date/);
   await isGrey(page.locator(".fleet .range"), true);
-  await page.unroute("**/v1/status");
+  away = false;
   await shows(page.locator("#connection"), /Live/);
+});
+
+scenario(
+  "after a sleep, the numbers are not live until a new watch has caught up",
+  {},
+  async ({ server, page, visit }) => {
+    await server.addMonitor("south", WEARING);
+    const watches = await gate(page, /watch$/);
+    await visit();
+    await shows(page.locator("#connection"), /Live/);
+    watches.hold();
+    // To a page, sleep is a leap of the date that its timers do not share.
+    await page.evaluate(() => {
+      const { now } = Date;
+      Date.now = () => now() + 8 * 3_600_000;
+    });
+    await shows(page.locator("#connection"), /Connecting|Disconnected/);
+    await isGrey(page.locator(".fleet .range"), true);
+    watches.release();
+    await shows(page.locator("#connection"), /Live/);
+  },
+);
+
+scenario("details that lag behind the answer say so in words", {}, async ({ server, page, visit }) => {
+  await server.addMonitor("south", WEARING);
+  const details = await gate(page, /monitors\/south$/);
+  const title = () => region(page, "Outlook").locator("h2").ariaSnapshot();
+  await visit(monitorRoute("south"));
+  await settled(page, 1);
+  details.hold();
+  await server.observe("south", { "20..21": "worn" });
+  await eventually(async () => assert.match(await title(), /out of date/));
+  details.release();
+  await settled(page, 2);
+  assert.doesNotMatch(await title(), /out of date/);
 });
 
 scenario("a tab holds one watch, and none while it is hidden", {}, async ({ server, page, visit }) => {
@@ -96,6 +134,7 @@ scenario(
     await shows(region(page, "Outlook"), /2\.08% to 5\.38%/);
     await page.reload();
     await press(page, "Add an observation");
+    await shows(page.getByRole("dialog"), /Labels: /);
     await fillIn(page, { When: "7..8", Observed: "worn" });
     await press(page, "Add");
     await shows(page.getByRole("dialog"), /Your token is read-only/);

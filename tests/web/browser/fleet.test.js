@@ -3,7 +3,20 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { delimiter } from "node:path";
 import { test } from "node:test";
-import { eventually, fillIn, hasFocus, lists, openPage, press, region, scenario, shows, textFile } from "./harness.js";
+import {
+  DELETES_MONITOR,
+  eventually,
+  fillIn,
+  hasFocus,
+  lists,
+  openPage,
+  press,
+  region,
+  scenario,
+  settled,
+  shows,
+  textFile,
+} from "./harness.js";
 import { examplePath, lineMatching, monitorRoute, PROGRAMS, PROPERTY, WEARING, wireFile } from "./server.js";
 
 const names = (page) => page.locator(".fleet tbody a");
@@ -69,7 +82,7 @@ scenario(
   },
 );
 
-scenario("markup in names and observations stays text", {}, async ({ server, page, visit }) => {
+scenario("markup in names and observations stays text", DELETES_MONITOR, async ({ server, page, visit }) => {
   const name = '<img src=x onerror="alert(1)">/watch?a=%41#&amp;</b>';
   const observed = "wear<broken & wear>0";
   await server.addMonitor(name, { "1..2": observed });
@@ -80,6 +93,7 @@ scenario("markup in names and observations stays text", {}, async ({ server, pag
   await page.reload();
   await lists(page.locator("h1"), [name]);
   assert.equal(await page.title(), `${name} · Whenabouts`);
+  await settled(page, 1);
   await press(page, "Delete");
   await lists(page.locator("dialog strong"), [name]);
   assert.equal(await page.locator("main img, dialog img").count(), 0);

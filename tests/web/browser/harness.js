@@ -58,14 +58,34 @@ export async function fillIn(scope, values) {
   for (const [label, value] of Object.entries(values)) await scope.getByLabel(label, { exact: true }).fill(value);
 }
 
-// A page, and the list of what it has done wrong. Chromium logs every request that fails, which a test may expect.
+// Waits until a monitor's page has all of a revision. Before that its parts move, and a click may miss.
+export async function settled(page, revision) {
+  await shows(page.locator(".heading"), new RegExp(`revision ${revision},`));
+  await shows(region(page, "Answer"), /Stopped after/);
+  await page.locator(".details:not(.outdated) .outlook").waitFor();
+}
+
+// Holds back the requests that match from `hold()` until `release()`.
+export async function gate(page, pattern) {
+  let opened;
+  let open;
+  await page.route(pattern, async (route) => {
+    await opened;
+    await route.continue();
+  });
+  return { hold: () => void (opened = new Promise((resolve) => (open = resolve))), release: () => open() };
+}
+
+// A page, and the list of what it has done wrong. Chromium logs every request that fails, which a test may expect:
+// `failingRequests` is true for all, or a pattern of their URLs.
 export async function openPage(url, { failingRequests = false, ...options } = {}) {
   const context = await (await (launched ??= launch())).newContext({ reducedMotion: "reduce", ...options });
   context.setDefaultTimeout(PATIENCE_MS);
   const faults = [];
   // Violations of the content security policy are among the console's errors.
   context.on("console", (message) => {
-    const expected = failingRequests && message.text().startsWith("Failed to load resource");
+    const mayFail = failingRequests instanceof RegExp ? failingRequests.test(message.location().url) : failingRequests;
+    const expected = mayFail && message.text().startsWith("Failed to load resource");
     if (["error", "warning"].includes(message.type()) && !expected)
       faults.push(`${message.text()} at ${message.location().url}`);
   });
@@ -77,6 +97,9 @@ export async function openPage(url, { failingRequests = false, ...options } = {}
   );
   return { page: await context.newPage(), faults };
 }
+
+// A page looks for a deleted monitor again every few seconds.
+export const DELETES_MONITOR = { failingRequests: /\/v1\/monitors\/[^/]+\/watch$/ };
 
 export function scenario(name, { tokens, models = ["pump"], ...options }, body) {
   test(name, async (t) => {

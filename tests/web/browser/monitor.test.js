@@ -1,10 +1,21 @@
 import assert from "node:assert/strict";
-import { eventually, fillIn, hasFocus, lists, press, region, scenario, shows } from "./harness.js";
+import {
+  DELETES_MONITOR,
+  eventually,
+  fillIn,
+  hasFocus,
+  lists,
+  press,
+  region,
+  scenario,
+  settled,
+  shows,
+} from "./harness.js";
 import { CALENDAR, monitorRoute, PROPERTY, WEARING, wireFile } from "./server.js";
 
 const windows = (page) => region(page, "Observations").locator("td:first-child");
 
-scenario("a monitor shows its answer, timing, outlook and states", {}, async ({ server, page, visit }) => {
+scenario("a monitor shows its answer, timing, outlook and states", DELETES_MONITOR, async ({ server, page, visit }) => {
   const { monitor } = await server.addMonitor("south", WEARING);
   await visit(monitorRoute("south"));
   const answer = region(page, "Answer");
@@ -40,7 +51,7 @@ scenario(
     await press(page, "Settings");
     await fillIn(page, { "Follow the present every": "3600" });
     await press(page, "Save");
-    await shows(region(page, "Answer"), /as of \d+ \w+ \d{4}[^]*Above threshold/);
+    await shows(region(page, "Answer"), /as of \d+ \w+ \d{4}[^]*Above threshold[^]*Stopped after/);
     const [lower] = /\d+(?=\.|%)/.exec(await page.locator(".answer strong").innerText());
     await shows(region(page, "Outlook"), new RegExp(`6 months\\s+${lower}[.%]`));
     await shows(region(page, "History"), /The settings changed at the dotted line/);
@@ -66,6 +77,7 @@ scenario(
     await shows(region(page, "Observations"), /No observations yet/);
     const add = async (When, Observed) => {
       await press(page, "Add an observation");
+      await shows(dialog, /“2026-01-01 Europe\/Paris”[^]*Labels: /);
       await fillIn(dialog, { When, Observed });
       await press(dialog, "Add");
     };
@@ -77,15 +89,18 @@ scenario(
     await press(dialog, "Add");
     await lists(windows(page), ["2–6 Jun 2026", "Apr 2026"]);
 
+    await settled(page, 3);
     await press(page, /^Correct ok/);
+    await shows(dialog, /Labels: /);
     assert.equal(await dialog.getByLabel("When").inputValue(), "2026-04");
     await fillIn(dialog, { When: "2026-04-20" });
     await press(dialog, "Save");
     await lists(windows(page), ["2–6 Jun 2026", "20 Apr 2026"]);
-    await server.answered("east");
+    await settled(page, 4);
     await press(page, /^Remove worn/);
     await press(dialog, "Remove");
     await lists(windows(page), ["20 Apr 2026"]);
+    await settled(page, 5);
     await page.getByText("List of revisions").click();
     await shows(
       region(page, "History"),
@@ -105,15 +120,14 @@ scenario(
   async ({ server, page, visit }) => {
     await server.addMonitor("east", {});
     await visit(monitorRoute("east"));
-    await page.route(
-      "**/observations",
-      async (route) => {
-        await server.call("POST", "monitors/east/observations", route.request().postDataJSON());
-        await route.abort();
-      },
-      { times: 1 },
-    );
+    let requests = 0;
+    await page.route("**/observations", async (route) => {
+      if (++requests > 1) return route.continue();
+      await server.call("POST", "monitors/east/observations", route.request().postDataJSON());
+      await route.abort();
+    });
     await press(page, "Add an observation");
+    await shows(page.getByRole("dialog"), /Labels: /);
     await fillIn(page, { When: "3", Observed: "ok" });
     await press(page, "Add");
     await shows(page.getByRole("dialog"), /safe to try again/);
@@ -165,6 +179,7 @@ scenario("the keyboard alone finds a monitor and corrects it", {}, async ({ serv
   await tabTo(page.getByRole("link", { name: "north" }));
   await keyboard.press("Enter");
   const correct = page.getByRole("button", { name: /^Correct ok/ });
+  await settled(page, 1);
   await tabTo(correct);
   await keyboard.press("Enter");
   await hasFocus(page.getByLabel("When"));
@@ -200,6 +215,8 @@ scenario(
     await visit("models");
     await fits(/Succeeded/);
     await visit("analyze");
+    await fits(/3 observations from pump\.csv/);
+    await fillIn(page, { "Time limit in seconds": "600" });
     await press(page, "Analyze");
     await fits(/within the tolerance/);
 
