@@ -128,7 +128,7 @@ TEST_F(BadInput, WithHugeOrMultilineNamesStillGetsItsErrorAndOneLineOfLog) {
   for (int repeat = 0; repeat < 20'000; ++repeat) place += "é";
   request.mutable_evidence()->mutable_observations(0)->set_place(place);
   ExpectInvalid(Refusal(request), "INVALID_EVIDENCE", {"first"});
-  EXPECT_THAT(server_.Errors(), testing::HasSubstr("forged {} %s"));
+  server_.WaitForError("forged {} %s");
   EXPECT_THAT(server_.Errors(), testing::Not(testing::HasSubstr("\nforged")));
 }
 

@@ -95,6 +95,7 @@ TEST_P(CommandAnywhere, AnalyzePrintsOneUpdateALine) {
   ASSERT_FALSE(updates.empty());
   EXPECT_NEAR(updates.back().max().upper(), kPumpMax, 1e-3);
   EXPECT_NEAR(updates.back().min().lower(), kPumpMin, 1e-3);
+  if (GetParam()) server_.WaitForError("method=Analyze");
   EXPECT_EQ(server_.Errors().find("method=Analyze") != std::string::npos, GetParam());
 }
 
