@@ -27,6 +27,10 @@ struct ConnectionOptions {
   // Called on a call's own thread: with the error when it begins to try again, and with OK when it
   // has got through.
   std::function<void(const absl::Status&)> on_outage;
+  // A watch that has been silent for this long is opened anew, unnoticed. If that stays silent for
+  // as long, it is an outage. Pings cannot tell, since a proxy answers them for a server that
+  // hangs.
+  std::chrono::milliseconds silence_time = std::chrono::seconds(20);
 };
 
 // Blocking calls to the service of service.proto, on a server or in this process. Thread-safe.
@@ -38,8 +42,9 @@ class Client {
   using Listener = std::function<void(const v1::AnalyzeResponse&)>;
 
   // Talks to whenaboutsd at HOST:PORT. It connects when a call needs it, and never through a proxy.
-  // A change without a `request_id` gets a fresh one, so that repeating it is safe. Until the
-  // server has been reached once, a call that cannot connect fails at once.
+  // A change without a `request_id` gets a fresh one, so that repeating it is safe; an error that
+  // leaves the change in doubt gives that id. Until the server has been reached once, a call that
+  // cannot connect fails at once.
   static std::unique_ptr<Client> Connect(const std::string& address,
                                          const ConnectionOptions& options = {});
   // Runs a service of its own, which has no store: it analyses and inspects definitions.

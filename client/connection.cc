@@ -123,6 +123,10 @@ void Connection::Pause(std::chrono::milliseconds time, const std::stop_token& st
   }
 }
 
+absl::Status Connection::Unanswered() const {
+  return absl::UnavailableError(absl::StrCat("the server at ", address_, " does not answer"));
+}
+
 // Tells a server that died during the first call from one that was never there.
 void Connection::AwaitAttemptToConnect(const std::stop_token& stop) {
   grpc_connectivity_state state = channel_->GetState(/*try_to_connect=*/true);

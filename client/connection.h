@@ -28,6 +28,9 @@ class Connection {
   // Waits, and meanwhile lets the channel reconnect. A stop request cuts it short.
   void Pause(std::chrono::milliseconds time, const std::stop_token& stop);
 
+  // The error for a call that was given up because nothing came.
+  absl::Status Unanswered() const;
+
   // Whether it has ever been established.
   bool was_reached() const { return was_reached_; }
 

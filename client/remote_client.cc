@@ -3,10 +3,12 @@
 #include <random>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "client/client.h"
 #include "client/connection.h"
+#include "client/silence_alarm.h"
 #include "client/watch_splicer.h"
 #include "server/api/errors.h"
 #include "server/api/methods.h"
@@ -22,11 +24,27 @@ std::string FreshRequestId() {
   return absl::StrFormat("%08x%08x%08x%08x", random(), random(), random(), random());
 }
 
-// What a proxy, or gRPC itself, makes of a stream that was cut.
+// What a proxy makes of a replica that dies in the middle of a call.
+bool IsCut(const absl::Status& status) {
+  const bool reset = absl::IsInternal(status) && absl::StrContains(status.message(), "RST_STREAM");
+  return ReasonOf(status).empty() &&
+         (reset || absl::IsUnknown(status) || absl::IsCancelled(status));
+}
+
+// What else a proxy, or gRPC itself, makes of a stream that was cut.
 bool IsBrokenStream(const absl::Status& status) {
   return ReasonOf(status).empty() &&
-         (status.ok() || absl::IsInternal(status) || absl::IsUnknown(status) ||
-          absl::IsCancelled(status) || absl::IsDeadlineExceeded(status));
+         (status.ok() || absl::IsInternal(status) || absl::IsDeadlineExceeded(status));
+}
+
+// Without an id, the call changes nothing or can be repeated as it is.
+absl::Status InDoubt(const absl::Status& status, const std::string& request_id) {
+  if (request_id.empty()) return status;
+  const absl::Status explained(
+      status.code(), absl::StrCat(status.message(), "; the change may have been made, and is safe ",
+                                  "to repeat with the request id ", request_id));
+  const std::string reason = ReasonOf(status);
+  return reason.empty() ? explained : WithReason(reason, explained);
 }
 
 // One call's time between a failure and getting through again. Not thread-safe.
@@ -35,7 +53,6 @@ class Outage {
   Outage(Connection& connection, const ConnectionOptions& options)
       : connection_(connection), options_(options) {}
 
-  bool has_begun() const { return start_.has_value(); }
   std::chrono::steady_clock::duration length() const {
     return start_ ? Clock::now() - *start_ : Clock::duration::zero();
   }
@@ -97,8 +114,9 @@ class RemoteClient final : public Client {
       return connection_.Call(request, stop, response, arrived);
     }
     const auto* const id = request.GetDescriptor()->FindFieldByName("request_id");
-    if (id == nullptr || request.GetReflection()->HasField(request, id)) {
-      return Persist(request, "", stop, response);
+    if (id == nullptr) return Persist(request, "", stop, response);
+    if (const std::string given = request.GetReflection()->GetString(request, id); !given.empty()) {
+      return Persist(request, given, stop, response);
     }
     const std::string fresh_id = FreshRequestId();
     const std::unique_ptr<Message> identified(request.New());
@@ -108,38 +126,42 @@ class RemoteClient final : public Client {
   }
 
   bool IsAway(const absl::Status& status) const {
-    // A proxy makes UNKNOWN of a replica that dies in the middle of a call.
-    const bool cut = absl::IsUnknown(status) && ReasonOf(status).empty();
-    return (absl::IsUnavailable(status) || cut) && connection_.was_reached();
+    return (absl::IsUnavailable(status) || IsCut(status)) && connection_.was_reached();
+  }
+
+  // For a method that does not stream.
+  absl::Status CallOnce(const Message& request, const std::stop_token& stop, Message& response) {
+    bool answered = false;
+    absl::Status status = connection_.Call(request, stop, response, [&] { answered = true; });
+    return status.ok() && !answered ? absl::UnknownError("the answer is missing or unreadable")
+                                    : status;
   }
 
   // Every method that does not stream is safe to repeat, given its request id.
-  absl::Status Persist(const Message& request, const std::string& fresh_id,
+  absl::Status Persist(const Message& request, const std::string& request_id,
                        const std::stop_token& stop, Message& response) {
     const bool deletes = dynamic_cast<const v1::DeleteModelRequest*>(&request) != nullptr ||
                          dynamic_cast<const v1::DeleteMonitorRequest*>(&request) != nullptr;
     Outage outage(connection_, options_);
+    bool in_doubt = false;  // An attempt may have worked, and its answer have been lost.
     while (true) {
-      absl::Status status = connection_.Call(request, stop, response, [] {});
-      if (!IsAway(status) && ReasonOf(status) != "CONFLICT") {
-        // An earlier attempt may have been the one to delete it.
-        if (deletes && outage.has_begun() && absl::IsNotFound(status)) status = absl::OkStatus();
+      absl::Status status = CallOnce(request, stop, response);
+      if (deletes && in_doubt && absl::IsNotFound(status)) status = absl::OkStatus();
+      in_doubt = in_doubt || IsAway(status);
+      const std::string reason = ReasonOf(status);
+      // BUSY does not tell what became of the earlier attempt.
+      if (!IsAway(status) && reason != "CONFLICT" && !(in_doubt && reason == "BUSY")) {
         if (status.ok()) outage.End();
         return status;
       }
-      if (outage.length() >= options_.retry_time) {
-        return fresh_id.empty() || !IsAway(status) ? status : InDoubt(status, fresh_id);
+      if (stop.stop_requested() || outage.length() < options_.retry_time) {
+        if (outage.WaitAfter(status, stop)) continue;
+        status = absl::CancelledError("cancelled");
+      } else if (IsCut(status)) {
+        status = absl::UnavailableError(status.message());
       }
-      if (!outage.WaitAfter(status, stop)) return absl::CancelledError("cancelled");
+      return in_doubt ? InDoubt(status, request_id) : status;
     }
-  }
-
-  static absl::Status InDoubt(const absl::Status& status, const std::string& request_id) {
-    const absl::Status explained = absl::UnavailableError(
-        absl::StrCat(status.message(), "; the change may have been made, and is safe to repeat ",
-                     "with the request id ", request_id));
-    const std::string reason = ReasonOf(status);
-    return reason.empty() ? explained : WithReason(reason, explained);
   }
 
   // Returns `end` once the splicer is over.
@@ -153,21 +175,29 @@ class RemoteClient final : public Client {
         arrived();
       }
     };
-    std::stop_source leave;
-    const std::stop_callback on_stop(stop, [&leave] { leave.request_stop(); });
     Outage outage(connection_, options_);
     bool has_run = false;
     while (true) {
+      std::stop_source leave;
+      const std::stop_callback on_stop(stop, [&leave] { leave.request_stop(); });
+      SilenceAlarm alarm(options_.silence_time, leave);
       splicer.BeginStream();
       typename Splicer::Response received;
+      bool answered = false;
       absl::Status status = connection_.Call(request, leave.get_token(), received, [&] {
-        has_run = true;
+        has_run = answered = true;
         outage.End();
-        if (!splicer.IsOver()) pass_on(splicer.Splice(received));
+        if (!splicer.IsOver()) pass_on(splicer.Splice(std::exchange(received, {})));
         // The server would go on with the monitor that has taken the name.
         if (splicer.IsOver() && !end.ok()) leave.request_stop();
+        alarm.Hear();
       });
       if (splicer.IsOver()) return end;
+      if (alarm.has_rung() && absl::IsCancelled(status) && !stop.stop_requested()) {
+        // Every stream begins with the present state, so a new one tells quiet from hung.
+        if (answered) continue;
+        status = connection_.Unanswered();
+      }
       if (absl::IsNotFound(status)) pass_on(splicer.Vanish());
       const bool passing = has_run && (ReasonOf(status) == "BUSY" || IsBrokenStream(status));
       if (!IsAway(status) && !passing) return status;

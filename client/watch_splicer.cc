@@ -12,6 +12,13 @@ bool AreEqual(const Message& left, const Message& right) {
   return left.SerializeAsString() == right.SerializeAsString();
 }
 
+// Nearly every message has news, and these few fields show it without serializing.
+bool IsRepeat(const v1::Monitor& shown, const v1::Monitor& next) {
+  return shown.revision() == next.revision() && shown.update_revision() == next.update_revision() &&
+         shown.update().iteration() == next.update().iteration() &&
+         shown.update().stop_reason() == next.update().stop_reason() && AreEqual(shown, next);
+}
+
 // The work goes on elsewhere, and so does the watch.
 template <typename Resource>
 void Reopen(Resource& resource) {
@@ -20,14 +27,16 @@ void Reopen(Resource& resource) {
   }
 }
 
-void SupersedeIfOpen(v1::Monitor shown, v1::WatchMonitorsResponse& out) {
+void SupersedeIfOpen(const v1::Monitor& shown, v1::WatchMonitorsResponse& out) {
   if (!HasOpenUpdate(shown)) return;
-  shown.mutable_update()->set_stop_reason(v1::STOP_REASON_SUPERSEDED);
-  *out.add_monitors() = std::move(shown);
+  v1::Monitor& closed = *out.add_monitors() = shown;
+  closed.mutable_update()->set_stop_reason(v1::STOP_REASON_SUPERSEDED);
 }
 
 void DropEmpty(std::vector<v1::WatchMonitorsResponse>& responses) {
-  std::erase_if(responses, [](const auto& response) { return response.ByteSizeLong() == 0; });
+  std::erase_if(responses, [](const auto& response) {
+    return response.monitors().empty() && response.deleted().empty() && !response.caught_up();
+  });
 }
 
 }  // namespace
@@ -46,16 +55,12 @@ std::vector<JobSplicer::Response> JobSplicer::Splice(Response response) {
 
 bool JobSplicer::IsOver() const { return shown_ && HasEnded(*shown_); }
 
-void MonitorSplicer::BeginStream() {
-  for (const auto& [name, monitor] : shown_) unconfirmed_.insert(name);
-}
-
-std::vector<MonitorSplicer::Response> MonitorSplicer::Splice(const Response& response) {
+std::vector<MonitorSplicer::Response> MonitorSplicer::Splice(Response response) {
   std::vector<Response> out(1);
-  for (const v1::Monitor& monitor : response.monitors()) Show(monitor, out);
+  for (v1::Monitor& monitor : *response.mutable_monitors()) Show(monitor, out);
   for (const std::string& name : response.deleted()) Delete(name, out.back());
   if (response.caught_up()) {
-    for (const std::string& name : std::exchange(unconfirmed_, {})) Delete(name, out.back());
+    DeleteUnconfirmed(out.back());
     out.back().set_caught_up(!std::exchange(caught_up_, true));
   }
   DropEmpty(out);
@@ -69,33 +74,42 @@ std::vector<MonitorSplicer::Response> MonitorSplicer::Vanish() {
   return out;
 }
 
-void MonitorSplicer::Show(v1::Monitor next, std::vector<Response>& out) {
+void MonitorSplicer::Show(v1::Monitor& next, std::vector<Response>& out) {
   Reopen(next);
-  unconfirmed_.erase(next.name());
   auto found = shown_.find(next.name());
-  if (found != shown_.end() && !Follows(found->second, next)) {
+  if (found != shown_.end() && !Follows(found->second.monitor, next)) {
     Delete(next.name(), out.back());
     found = shown_.end();
     // A message's deletions apply after its monitors.
     out.emplace_back();
   }
   if (over_) return;
-  const v1::Monitor& shown =
-      found == shown_.end() ? v1::Monitor::default_instance() : found->second;
-  if (next.update_revision() > shown.update_revision()) SupersedeIfOpen(shown, out.back());
-  CarryOver(shown, next);
-  if (found != shown_.end() && AreEqual(found->second, next)) return;
-  *out.back().add_monitors() = next;
-  v1::Monitor& kept = shown_[next.name()];
-  kept = std::move(next);
+  const bool known = found != shown_.end();
+  Shown& shown = known ? found->second : shown_[next.name()];
+  shown.stream = stream_;
+  if (next.update_revision() > shown.monitor.update_revision()) {
+    SupersedeIfOpen(shown.monitor, out.back());
+  }
+  CarryOver(shown.monitor, next);
+  if (known && IsRepeat(shown.monitor, next)) return;
+  shown.monitor = next;
+  out.back().add_monitors()->Swap(&next);
 }
 
 void MonitorSplicer::Delete(const std::string& name, Response& out) {
-  auto known = shown_.extract(name);
+  const auto known = shown_.extract(name);
   if (known.empty()) return;
-  SupersedeIfOpen(std::move(known.mapped()), out);
+  SupersedeIfOpen(known.mapped().monitor, out);
   out.add_deleted(name);
   over_ = watches_one_;
+}
+
+void MonitorSplicer::DeleteUnconfirmed(Response& out) {
+  std::vector<std::string> gone;
+  for (const auto& [name, shown] : shown_) {
+    if (shown.stream != stream_) gone.push_back(name);
+  }
+  for (const std::string& name : gone) Delete(name, out);
 }
 
 }  // namespace whenabouts

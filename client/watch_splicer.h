@@ -1,8 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <optional>
-#include <set>
 #include <string>
 #include <vector>
 
@@ -38,18 +38,25 @@ class MonitorSplicer {
   // The watch of one monitor is over once that is deleted, even if another has taken its name.
   explicit MonitorSplicer(bool watches_one) : watches_one_(watches_one) {}
 
-  void BeginStream();
-  std::vector<Response> Splice(const Response& response);
+  void BeginStream() { ++stream_; }
+  std::vector<Response> Splice(Response response);
   std::vector<Response> Vanish();
   bool IsOver() const { return over_; }
 
  private:
-  void Show(v1::Monitor next, std::vector<Response>& out);
+  struct Shown {
+    v1::Monitor monitor;
+    std::uint64_t stream = 0;  // The last that had it.
+  };
+
+  // May take the contents of `next`.
+  void Show(v1::Monitor& next, std::vector<Response>& out);
   void Delete(const std::string& name, Response& out);
+  void DeleteUnconfirmed(Response& out);
 
   const bool watches_one_;
-  std::map<std::string, v1::Monitor> shown_;
-  std::set<std::string> unconfirmed_;  // Shown, but not yet by the present stream.
+  std::map<std::string, Shown> shown_;
+  std::uint64_t stream_ = 0;
   bool caught_up_ = false;
   bool over_ = false;
 };
