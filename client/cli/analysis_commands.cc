@@ -14,6 +14,7 @@ constexpr char kCtrlCStops[] = "stops with these bounds";
 absl::Status Analyze(const Command& command, Invocation& run) {
   WHENABOUTS_ASSIGN(const v1::AnalyzeRequest request, ReadAnalysis(command));
   WHENABOUTS_ASSIGN(Client* const client, run.Connect());
+  run.WarnOfThresholdOutOfReach(command.question);
   Topic topic{command.question};
   bool gave_bounds = false;
   run.Await(topic, kCtrlCStops);

@@ -1,5 +1,6 @@
 #include "client/cli/commands.h"
 
+#include <algorithm>
 #include <cstdlib>
 #include <string>
 
@@ -37,7 +38,10 @@ int Run(const Command& command, const Console& console) {
   }
   if (status.ok()) return EXIT_SUCCESS;
   if (run.stop().stop_requested() && absl::IsCancelled(status)) {
-    run.Warn("interrupted before there was an answer");
+    // What follows the cause tells how to repeat a change that is in doubt.
+    const std::string message(status.message());
+    run.Warn("interrupted before there was an answer" +
+             message.substr(std::min(message.find(';'), message.size())));
     return kInterrupted;
   }
   run.Warn(absl::StrCat(status.message(), AdviceOn(status, command)));

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/short_names.h"
 #include "core/text/utf8.h"
@@ -16,7 +17,14 @@ void AddConnection(const Flags& flags, bool runs_in_process, Command& command) {
                  .value_name = "HOST:PORT",
                  .help = "The whenaboutsd to use (default: " + fallback + ")",
                  .variable = "WHENABOUTS_SERVER"},
-                [&command](const std::string& text) { command.server = text; });
+                [&command](const std::string& text) {
+                  if (text.starts_with("http://") || text.starts_with("https://")) {
+                    Flags::Refuse("--server",
+                                  absl::StrCat("give the gRPC port as HOST:PORT, such as ",
+                                               kDefaultServer, ", and no URL"));
+                  }
+                  command.server = text;
+                });
   flags.AddPath({"--token-file", "FILE", "Holds the access token; or set WHENABOUTS_TOKEN to it"},
                 command.token_file);
   flags.AddRefused("--token",
@@ -65,7 +73,11 @@ void AddName(const Flags& flags, const Flags::Argument& argument, const char* pr
 
 void AddRequestId(const Flags& flags, Command& command) {
   flags.AddText({"--request-id", "ID", "Makes it safe to run this very command again"},
-                [&command](const std::string& text) { command.request_id = text; });
+                [&command](const std::string& text) {
+                  // As from a script's unset variable. The next run would repeat the change.
+                  if (text.empty()) Flags::Refuse("--request-id", "the value is empty");
+                  command.request_id = text;
+                });
 }
 
 void AddModelFile(const Flags& flags, const std::string& name, const std::string& help,

@@ -42,7 +42,8 @@ Flags Flags::Program(const std::string& name, const std::string& help, const std
 }
 
 Flags Flags::AddGroup(const std::string& name, const std::string& help) const {
-  return Flags({app_, app_->add_subcommand(name, help)->require_subcommand(1)});
+  // If one were required, a misspelt one would be reported as missing.
+  return Flags({app_, app_->add_subcommand(name, help)->require_subcommand(0, 1)});
 }
 
 Flags Flags::AddCommand(const std::string& name, const std::string& help,
@@ -101,7 +102,10 @@ std::optional<int> Flags::Parse(int argc, const char* const* argv, std::ostream&
   } catch (const CLI::ParseError& error) {
     return app_->exit(error, out, errors) == 0 ? 0 : kUsageError;
   }
-  if (!app_->get_subcommands().empty()) return std::nullopt;
+  const CLI::App* chosen = app_.get();
+  while (!chosen->get_subcommands().empty()) chosen = chosen->get_subcommands().front();
+  const bool is_group = !chosen->get_subcommands([](const CLI::App*) { return true; }).empty();
+  if (!is_group) return std::nullopt;
   errors << app_->help();
   return kUsageError;
 }

@@ -1,9 +1,11 @@
 #include "client/cli/invocation.h"
 
+#include <cmath>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/credentials.h"
+#include "core/evidence/window.h"
 #include "server/api/json.h"
 #include "server/api/wire_text.h"
 
@@ -42,6 +44,13 @@ absl::Status Invocation::Print(const google::protobuf::Message& message,
 void Invocation::Warn(const std::string& message) {
   EndView();
   console_.errors << "whenabouts: " << OneLine(message) << '\n';
+}
+
+void Invocation::WarnOfThresholdOutOfReach(const v1::Question& question) {
+  const std::string noun = Topic{question}.Noun();
+  if (noun == "value" || !std::isfinite(question.threshold()) || question.threshold() < 1) return;
+  Warn(absl::StrCat("the ", noun, " is a probability, so it is never above the threshold of ",
+                    FormatModelTime(question.threshold()), "; write 5% as 0.05"));
 }
 
 void Invocation::Await(const Topic& topic, const std::string& on_ctrl_c) {

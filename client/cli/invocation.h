@@ -57,6 +57,8 @@ class Invocation {
   absl::Status Print(const google::protobuf::Message& message, const std::string& text) const;
   // One line on standard error. It ends the present view, which might erase that line.
   void Warn(const std::string& message);
+  // Bounds are shown in per cent, which invites `--threshold 5` and a verdict of BELOW for ever.
+  void WarnOfThresholdOutOfReach(const v1::Question& question);
 
   // Shows the next update of an analysis or a job, in the way that fits the output.
   void Show(const Topic& topic, const v1::Update& update, const std::string& on_ctrl_c);

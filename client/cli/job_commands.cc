@@ -31,6 +31,7 @@ absl::Status SubmitJob(const Command& command, Invocation& run) {
   if (!response.ok()) return ExplainMissingModel(command, response.status());
   const v1::Job& job = response->job();
   if (!command.evidence.empty() && job.observation_count() == 0) run.Warn(EmptyLogWarning(command));
+  run.WarnOfThresholdOutOfReach(command.question);
   // The id alone, for `job watch "$(whenabouts job submit ...)"`.
   return run.Print(job, OneLine(ShortName(job.name())) + "\n");
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
@@ -17,12 +18,23 @@ constexpr int kBarCells = 30;
 // Keeps the "^C" that the terminal echoes from wrapping a line.
 constexpr std::size_t kMargin = 3;
 
+// Between words where it can: the front of a number is another number, and no bound.
+void AppendBroken(absl::string_view line, std::size_t width, std::vector<std::string>& lines) {
+  while (line.size() > width) {
+    const std::size_t blank = line.rfind(' ', width);
+    const std::size_t end = blank == 0 || blank == absl::string_view::npos ? width : blank;
+    lines.push_back(absl::StrCat(line.substr(0, end), kEraseLineEnd));
+    line = absl::StripLeadingAsciiWhitespace(line.substr(end));
+  }
+  lines.push_back(absl::StrCat(line, kEraseLineEnd));
+}
+
 }  // namespace
 
 void LiveBlock::Show(const std::string& text, std::size_t columns) {
-  std::vector<std::string> lines = absl::StrSplit(text, '\n');
   const std::size_t width = std::max(columns, kMargin + 1) - kMargin;
-  for (std::string& line : lines) line = line.substr(0, width) + kEraseLineEnd;
+  std::vector<std::string> lines;
+  for (const absl::string_view line : absl::StrSplit(text, '\n')) AppendBroken(line, width, lines);
   // One write that overwrites the old text, so that nothing flickers.
   terminal_ << absl::StrCat(Rewind(), absl::StrJoin(lines, "\n"), kEraseBelow) << std::flush;
   lines_ = lines.size();

@@ -12,7 +12,8 @@ class LiveBlock {
   // `terminal` must outlive this.
   explicit LiveBlock(std::ostream& terminal) : terminal_(terminal) {}
 
-  // Replaces what is shown. Lines are cut to `columns`, since a wrapped one could not be erased.
+  // Replaces what is shown. Lines are broken to fit `columns`, since one that the terminal wraps
+  // could not be erased.
   void Show(const std::string& text, std::size_t columns);
   // Leaves the cursor where the block began.
   void Erase();

@@ -50,6 +50,7 @@ absl::Status CreateMonitor(const Command& command, Invocation& run) {
   request.set_request_id(command.request_id);
   WHENABOUTS_ASSIGN(*request.mutable_evidence(), ReadEvidence(command));
   WHENABOUTS_ASSIGN(const auto response, run.Call(&Client::CreateMonitor, request));
+  run.WarnOfThresholdOutOfReach(command.question);
   const v1::Monitor& monitor = response.monitor();
   if (!command.evidence.empty() && monitor.observation_count() == 0) {
     run.Warn(command.evidence + " has no observations");
@@ -65,6 +66,7 @@ absl::Status ImportMonitors(const Command& command, Invocation& run) {
   *request.mutable_settings() = Changed({}, command);
   request.set_prefix(command.prefix);
   WHENABOUTS_ASSIGN(const auto response, run.Call(&Client::ImportMonitors, request));
+  run.WarnOfThresholdOutOfReach(command.question);
   return run.Print(response, ImportText(response));
 }
 
@@ -76,6 +78,7 @@ absl::Status UpdateMonitor(const Command& command, Invocation& run) {
   *request.mutable_settings() = Changed(present.monitor().settings(), command);
   request.set_request_id(command.request_id);
   WHENABOUTS_ASSIGN(const auto response, run.Call(&Client::UpdateMonitor, request));
+  run.WarnOfThresholdOutOfReach(request.settings().question());
   return run.Print(response.monitor(),
                    absl::StrCat("Updated ", OneLine(ShortName(command.name)),
                                 ". It is at revision ", response.monitor().revision(), ".\n"));

@@ -27,7 +27,7 @@ int Severity(const v1::Monitor& monitor) {
     case v1::VERDICT_UNSETTLED:
       return 1;
     default:
-      return monitor.has_update() ? 0 : 1;
+      return HasCurrentBounds(monitor) ? 0 : 1;
   }
 }
 

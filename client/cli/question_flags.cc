@@ -16,8 +16,9 @@ using v1::Question;
 // CLI11 would read it as a long double, and so round it twice.
 double Number(const std::string& flag, const std::string& text) {
   double number = 0;
-  if (!absl::SimpleAtod(text, &number)) Flags::Refuse(flag, Quoted(text) + " is not a number");
-  return number;
+  if (absl::SimpleAtod(text, &number)) return number;
+  Flags::Refuse(flag, absl::StrCat(Quoted(text), " is not a number",
+                                   text.ends_with('%') ? "; write 5% as 0.05" : ""));
 }
 
 template <typename Value>
@@ -96,8 +97,8 @@ void AddQuestion(const Flags& flags, Asker asker, Question& question) {
             question, &Question::set_time_limit_seconds);
   AddNumber(flags,
             {"--threshold", "X",
-             once ? "Stop once it is settled whether the risk is above X"
-                  : "Tell whether the risk is above X"},
+             once ? "Stop once it is settled whether the risk is above X, such as 0.05"
+                  : "Tell whether the risk is above X, such as 0.05"},
             question, &Question::set_threshold);
   flags.AddList(
       {"--outlook", "H1,H2,...", "Also the risk with these time bounds in the property"},

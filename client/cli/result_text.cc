@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
@@ -24,12 +25,28 @@ constexpr std::size_t kMostInfluences = 5;
 constexpr int kMostStates = 5;
 constexpr int kOutlookDigits = 4;
 constexpr std::size_t kMostObservedBytes = 32;
+// A number of so many digits comes back from a double as it was typed.
+constexpr int kTypedDigits = 15;
+constexpr int kDigitsWithinWindow = 5;
 
 std::string Section(const std::string& title, std::vector<Row> rows) {
   return absl::StrCat(title, "\n", Table(std::move(rows), "  "), "\n");
 }
 
-std::string Time(double time) { return absl::StrFormat("%.8g", time); }
+std::string Time(double time) { return absl::StrFormat("%.*g", kTypedDigits, time); }
+
+// Short, but within its window and fine enough to tell where, however narrow or late that is.
+std::string WitnessTime(const v1::Observation& observation, double time) {
+  for (const v1::Interval& interval : observation.window()) {
+    if (time <= interval.earliest() || time >= interval.latest()) continue;
+    const int digits =
+        DigitsForGap(interval.earliest(), interval.latest(), kTypedDigits) + kDigitsWithinWindow;
+    double rounded = 0;
+    if (!absl::SimpleAtod(absl::StrFormat("%.*g", digits, time), &rounded)) break;
+    return Time(std::clamp(rounded, interval.earliest(), interval.latest()));
+  }
+  return Time(time);
+}
 
 // The cells that tell which observation a row is about. Its place loses the file's name.
 Row Describe(const v1::Observation& observation) {
@@ -62,8 +79,9 @@ std::string Witnesses(const Topic& topic, Sides sides) {
   for (int index = first; index < count; ++index) {
     Row& row = rows.emplace_back(Describe(topic.observations[index]));
     for (const auto& [name, side] : sides) {
-      row.push_back(index < side->witness_dates_size() ? ShortDate(side->witness_dates(index))
-                                                       : Time(side->witness(index)));
+      row.push_back(index < side->witness_dates_size()
+                        ? ShortDate(side->witness_dates(index))
+                        : WitnessTime(topic.observations[index], side->witness(index)));
     }
   }
   Row& likelihoods = rows.emplace_back(Row{"", "", "Likelihood"});

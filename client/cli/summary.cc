@@ -6,7 +6,6 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "absl/strings/str_replace.h"
 #include "core/evidence/window.h"
 
 namespace whenabouts::cli {
@@ -92,8 +91,12 @@ const char* Reason(v1::StopReason reason) {
 
 std::string Topic::Noun() const {
   if (question.quantity() == v1::QUANTITY_LIKELIHOOD) return "likelihood";
-  const std::string property = absl::StrReplaceAll(question.property(), {{" ", ""}});
-  return absl::StartsWith(property, "P=?") ? "risk" : "value";
+  std::string property = question.property();
+  std::erase_if(property, absl::ascii_isspace);
+  for (const char* const probability : {"P=?", "Pmin=?", "Pmax=?"}) {
+    if (absl::StartsWith(property, probability)) return "risk";
+  }
+  return "value";
 }
 
 Scale Topic::scale() const { return Noun() == "risk" ? Scale::kPercent : Scale::kPlain; }

@@ -78,6 +78,17 @@ class MonitorCommands(CommandTest):
         self.refused("give a setting", "monitor", "update", "a", status=2)
         self.refused("not a period", "monitor", "update", "a", "--follow", "daily", status=2)
 
+    def test_a_threshold_in_per_cent_gets_a_warning(self):
+        self.create("a", "--threshold", 0.99)
+        self.succeed("monitor", "create", "mean", "--model", "pump", "-p", "T=? [F failed]",
+                     "--threshold", 5)
+        for words in [["monitor", "create", "b", *PUMP], ["monitor", "update", "a"],
+                      ["monitor", "import", EXAMPLES / "pump-fleet.csv", *PUMP],
+                      ["analyze", *PUMP[1:]], ["job", "submit", *PUMP[1:]]]:
+            done = self.run_command(*words, "--threshold", 1)
+            self.assertEqual(done.returncode, 0)
+            self.assertIn("never above the threshold of 1; write 5% as 0.05", done.stderr, words)
+
     def test_dates_are_read_with_the_calendar(self):
         self.succeed("monitor", "create", "a", *PUMP, "--start", "2026-01-01", "--time-unit", "day")
         self.succeed("monitor", "observe", "a", "--from", "2026-01-02", "--to", "2026-01-03",

@@ -1,17 +1,20 @@
 """The command against a scripted server, for what a real one does only rarely."""
 import concurrent.futures
 import json
+import threading
 import unittest
 
 import grpc
 from google.protobuf import json_format
 
 from commands import CONVERGED, EXAMPLES, PUMP, RUNNING, CommandTest
-from harness import METHODS
+from harness import METHODS, PATIENCE
 
 UNAVAILABLE = (grpc.StatusCode.UNAVAILABLE, "")
 BUSY = (grpc.StatusCode.RESOURCE_EXHAUSTED, "BUSY")
-RESET = (grpc.StatusCode.INTERNAL, "")
+RESET = (grpc.StatusCode.INTERNAL, "", "Received RST_STREAM with error code 2")
+UNKNOWN = (grpc.StatusCode.UNKNOWN, "")
+SILENCE = object()
 NOT_FOUND = (grpc.StatusCode.NOT_FOUND, "MONITOR_NOT_FOUND")
 SUPERSEDED = "STOP_REASON_SUPERSEDED"
 FAILURE = {"code": "RESOURCE_EXHAUSTED", "message": "out of memory"}
@@ -40,10 +43,15 @@ class Script(grpc.GenericRpcHandler):
             self.requests.append(method.input_type._concrete_class.FromString(data))
             self.headers.append(dict(context.invocation_metadata()))
             for step in self.calls.pop(0) if self.calls else [(grpc.StatusCode.DATA_LOSS, "")]:
+                if step is SILENCE:
+                    left = threading.Event()
+                    if context.add_callback(left.set):
+                        left.wait(PATIENCE)
+                    return
                 if isinstance(step, tuple):
                     context.set_trailing_metadata([("grpc-status-details-bin", details_of(step[1]))]
                                                   if step[1] else [])
-                    context.abort(step[0], "as scripted")
+                    context.abort(step[0], step[2] if step[2:] else "as scripted")
                 response = json_format.ParseDict(step, method.output_type._concrete_class())
                 yield response.SerializeToString()
         return grpc.unary_stream_rpc_method_handler(play)
@@ -149,6 +157,34 @@ class Scripted(CommandTest):
         self.assertEqual(repeats, repeats[:1] * 3)
         self.assertNotIn(repeats[0], ["", other])
 
+    def test_a_write_that_a_proxy_cut_is_repeated_with_its_request_id(self):
+        for cut in [[[UNKNOWN]], [[RESET]], [[(grpc.StatusCode.CANCELLED, "")]], [[]],
+                    [[UNAVAILABLE], [BUSY]]]:
+            with self.subTest(cut):
+                self.play(*cut, [{"revision": 7}])
+                done = self.run_command("monitor", "retract", "a", 1)
+                self.assertEqual(done.returncode, 0, done.stderr)
+                self.assertIn("revision 7", done.stdout)
+                first, *repeats = self.script.requests
+                self.assertTrue(first.request_id)
+                self.assertEqual(repeats, [first] * len(cut))
+
+    def test_the_servers_own_error_is_not_repeated(self):
+        for error in [(grpc.StatusCode.UNKNOWN, "A_REASON"), (grpc.StatusCode.INTERNAL, ""), BUSY]:
+            self.play([error], [{}])
+            self.assertEqual(self.refused("", "monitor", "retract", "a", 1),
+                             "whenabouts: as scripted\n")
+            self.assertEqual(len(self.script.requests), 1)
+
+    def test_an_interrupted_write_names_its_request_id(self):
+        for calls in [[[SILENCE]], [[UNAVAILABLE], [SILENCE]]]:
+            self.play(*calls)
+            write = self.start("monitor", "observe", "a", "--time", 1, "--observed", "ok")
+            write.wait_for(lambda: not self.script.calls, "the server had the request")
+            self.assertEqual(write.interrupt(), 130)
+            self.assertRegex(write.errors(), "interrupted.*may have been made.*request id "
+                             + self.script.requests[0].request_id)
+
     def test_a_write_gives_up_and_names_its_request_id(self):
         self.play(*[[UNAVAILABLE]] * 100)
         errors = self.refused("may have been made", "monitor", "retract", "a", 1)
@@ -157,6 +193,18 @@ class Scripted(CommandTest):
     def test_a_removal_whose_answer_was_lost_succeeds(self):
         self.play([UNAVAILABLE], [NOT_FOUND])
         self.assertEqual(self.run_command("monitor", "remove", "a").returncode, 0)
+
+    def test_a_removal_that_only_met_a_conflict_does_not_take_the_credit(self):
+        self.play([(grpc.StatusCode.ABORTED, "CONFLICT")], [NOT_FOUND])
+        self.refused("as scripted", "monitor", "remove", "a")
+
+    def test_an_outdated_all_clear_is_listed_as_unsettled(self):
+        clear, outdated = monitor(0.2, 0.3), monitor(0.1, 0.2, revision=2, of=1, name="monitors/b")
+        for each in [clear, outdated]:
+            each["update"]["verdict"] = "VERDICT_BELOW"
+        self.play([{"monitors": [clear, outdated]}])
+        self.assertEqual([each["name"] for each in self.json("monitor", "list")["monitors"]],
+                         ["monitors/b", "monitors/a"])
 
     def test_lists_follow_their_pages(self):
         for words, key, before in [(["model", "list"], "models", []), (["job", "list"], "jobs", []),

@@ -90,5 +90,14 @@ TEST(Arguments, MistakesNameTheFlagAndTheValue) {
   EXPECT_THAT(Refusal({}), HasSubstr("analyze"));
 }
 
+TEST(Arguments, CommonSlipsGetAdvice) {
+  EXPECT_THAT(Refusal({"analyze", "m", "--threshold", "2%"}), HasSubstr("write 5% as 0.05"));
+  EXPECT_THAT(Refusal({"monitor", "lst"}), HasSubstr("lst"));
+  EXPECT_THAT(Refusal({"monitor"}), HasSubstr("observe"));
+  EXPECT_THAT(Refusal({"status", "--server", "http://127.0.0.1:1"}), HasSubstr("HOST:PORT"));
+  EXPECT_THAT(Refusal({"monitor", "retract", "a", "1", "--request-id", ""}),
+              HasSubstr("--request-id: the value is empty"));
+}
+
 }  // namespace
 }  // namespace whenabouts::cli

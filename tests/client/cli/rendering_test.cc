@@ -9,6 +9,7 @@
 namespace whenabouts::cli {
 namespace {
 
+using testing::ContainsRegex;
 using testing::HasSubstr;
 using testing::Not;
 using testing::StartsWith;
@@ -124,6 +125,27 @@ TEST(ResultText, SpeaksDatesAndKeepsALogsTextFromSteeringTheTerminal) {
       text, HasSubstr(R"(ok\x1b[2J   2026-04-01 00:00 to 2026-05-01 00:00   2026-04-16 06:30:15)"));
 }
 
+TEST(ResultText, KeepsLateOrNarrowWindowsApartAndWitnessesWithinThem) {
+  const Topic topic = TopicOf(kRisk, R"(
+      observations { window { earliest: 1 latest: 1.23456789012 } observed: "a" }
+      observations { window { earliest: 3 latest: 4 } observed: "b" }
+      observations { window { earliest: 1700000000 latest: 1700000060 } observed: "c" })");
+  const std::string text = ResultText(topic, FromText<v1::Update>(R"(
+      max { witness: [1.2345678901, 3.333333333333, 1700000030.5] })"));
+  EXPECT_THAT(text, ContainsRegex("1 to 1.23456789012 +1.23456789012\n"));
+  EXPECT_THAT(text, ContainsRegex("3 to 4 +3.3333333\n"));
+  EXPECT_THAT(text, ContainsRegex("1700000000 to 1700000060 +1700000030.5\n"));
+}
+
+TEST(Topic, EveryWayToAskForAProbabilityGivesARisk) {
+  for (const char* property : {"P=? [F a]", "Pmax=? [F a]", " P min =?[F a]", "P\t=? [F a]"}) {
+    Topic topic;
+    topic.question.set_property(property);
+    EXPECT_EQ(topic.Noun(), "risk") << property;
+  }
+  EXPECT_EQ(TopicOf(R"(property: "P=1")", "").Noun(), "value");
+}
+
 TEST(PlainView, PrintsALineOnlyWhenTheBoundsHaveMovedNoticeably) {
   std::ostringstream out;
   const auto view = AnalysisView::Plain(out, FromText<v1::Question>(kRisk));
@@ -155,12 +177,18 @@ TEST(LiveView, DrawsTheBoundsWithABarAndErasesThemBeforeTheResult) {
   EXPECT_THAT(result, Not(HasSubstr("\x1b")));
 }
 
-TEST(LiveBlock, CutsLinesThatWouldWrap) {
+TEST(LiveBlock, BreaksLinesThatWouldWrapAndErasesAllOfThem) {
   std::ostringstream out;
   LiveBlock block(out);
   block.Show("0123456789\nab", 8);
   block.Show("c", 8);
-  EXPECT_EQ(out.str(), "\r01234\x1b[K\nab\x1b[K\x1b[J\r\x1b[1Ac\x1b[K\x1b[J");
+  EXPECT_EQ(out.str(), "\r01234\x1b[K\n56789\x1b[K\nab\x1b[K\x1b[J\r\x1b[2Ac\x1b[K\x1b[J");
+}
+
+TEST(LiveBlock, KeepsABoundWholeOnANarrowTerminal) {
+  std::ostringstream out;
+  LiveBlock(out).Show("Highest risk   0.05370851 to 0.0537091", 37);
+  EXPECT_EQ(out.str(), "\rHighest risk   0.05370851 to\x1b[K\n0.0537091\x1b[K\x1b[J");
 }
 
 }  // namespace
