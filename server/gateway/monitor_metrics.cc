@@ -13,6 +13,9 @@
 namespace whenabouts {
 namespace {
 
+// Zero would say that the bounds are current, and the clock that stamped a change may be ahead.
+constexpr absl::Duration kLeastUnanswered = absl::Milliseconds(1);
+
 // Writes one gauge, whose samples must stand together.
 class GaugeText {
  public:
@@ -95,8 +98,8 @@ void AppendHealth(const std::vector<Labelled>& monitors, absl::Time now, std::st
       continue;
     }
     ++unanswered;
-    age.Add(std::max(0.0, absl::ToDoubleSeconds(now - FromTimestamp(current.waiting_since()))),
-            labels);
+    const absl::Duration waited = now - FromTimestamp(current.waiting_since());
+    age.Add(absl::ToDoubleSeconds(std::max(waited, kLeastUnanswered)), labels);
   }
   GaugeText("whenabouts_monitors_unanswered", "Monitors without a final answer.", text)
       .Add(unanswered);

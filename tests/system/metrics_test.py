@@ -1,13 +1,16 @@
 """What operators see: the metrics and the log."""
+import contextlib
 import json
 import re
 import shlex
+import sqlite3
 import subprocess
 import unittest
 
 from harness import DAEMON, PATIENCE, PUMP_PROPERTY, PUMP_SETTINGS, clean_environment, endless
 from harness import example, wait_until
 from http_client import Http, HttpTest
+from whenabouts.v1 import monitor_pb2
 
 NAMES = ['a"} 1 #', "back\\slash\\n\\", "<script>x</script>", "pümp level=error", "{}%s"]
 
@@ -27,9 +30,13 @@ def samples_of(text):
 
 class MetricsTest(HttpTest):
     def setUp(self):
-        self.daemon = self.serve("--workers", "3")
-        self.client, self.api = self.http(self.daemon), self.connect(self.daemon.address)
+        self.store = self.folder() / "store.db"
+        self.start()
         self.api.add_pump()
+
+    def start(self):
+        self.daemon = self.serve("--workers", "3", "--store", self.store)
+        self.client, self.api = self.http(self.daemon), self.connect(self.daemon.address)
 
     def scrape(self):
         """Returns a function from a name without its prefix, and labels, to a value or None."""
@@ -67,7 +74,7 @@ class MetricsTest(HttpTest):
         wait_until(lambda: self.scrape()("monitor_failed", monitor=NAMES[0], model="pump") is None,
                    "its series are gone")
 
-    def test_a_revision_without_an_answer_ages(self):
+    def test_a_revision_without_an_answer_ages_whatever_the_clocks_say(self):
         analysis = endless()
         self.api.CreateModel(model_id="slow", definition=analysis["definition"])
         self.api.CreateMonitor(monitor_id="a", evidence=analysis["evidence"],
@@ -76,6 +83,16 @@ class MetricsTest(HttpTest):
                    and self.scrape()("monitors_unanswered") == 1, "it is being refined")
         age = self.scrape()("monitor_unanswered_seconds", monitor="a", model="slow")
         self.assertGreater(age, 0)
+
+        self.assertEqual(self.daemon.stop(), 0)
+        with contextlib.closing(sqlite3.connect(self.store)) as store, store:
+            stored, = store.execute("SELECT monitor FROM monitors").fetchone()
+            monitor = monitor_pb2.Monitor.FromString(stored)
+            monitor.waiting_since.seconds += 3600
+            store.execute("UPDATE monitors SET monitor = ?", [monitor.SerializeToString()])
+        self.start()
+        self.assertEqual(self.scrape()("monitor_unanswered_seconds", monitor="a", model="slow"),
+                         0.001)
 
     def test_calls_are_counted_by_transport_and_code(self):
         self.client("GET /v1/models/none")
@@ -124,7 +141,7 @@ class LogTest(HttpTest):
         process = self.enterContext(subprocess.Popen(
             [DAEMON, "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0", "--store", ":memory:",
              "--log-level", "debug"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
-            env=clean_environment()))
+            env=clean_environment(), pipesize=4096))
         self.addCleanup(process.kill)
         process.stdout.readline()
         http = Http(process.stdout.readline().split()[-1], self.addCleanup)
