@@ -7,6 +7,7 @@
 #include <boost/beast/http/string_body.hpp>
 #include <cstdint>
 #include <limits>
+#include <stdexcept>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
@@ -35,7 +36,12 @@ absl::Status RequestParser::Take(std::string& input) {
   const bool in_head = !has_head();
   boost::system::error_code error;
   while (!error && !input.empty() && !is_done() && in_head != has_head()) {
-    const std::size_t taken = beast_->put(boost::asio::buffer(input), error);
+    std::size_t taken = 0;
+    try {
+      taken = beast_->put(boost::asio::buffer(input), error);
+    } catch (const std::length_error&) {
+      return InvalidRequest("a trailer after the body's last chunk is larger than 64 KiB");
+    }
     input.erase(0, taken);
     if (in_head) head_bytes_ += taken;
   }
