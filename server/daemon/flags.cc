@@ -87,7 +87,7 @@ void DeclareLimits(FlagTable& table, DaemonFlags& flags) {
                [](const auto& text) { return ParseSizeFlag(text, 1 << 10, kMaxRequestBytes); });
   table.Count("--max-connections", flags.http.max_connections, "On the HTTP port");
   table.Time("--client-timeout", flags.gateway.client_timeout,
-             "For a request to arrive, and for a stuck HTTP reader");
+             "For a request to arrive, and for a stuck HTTP reader; twice that for an idle one");
 }
 
 // CLI11 only collects the texts.

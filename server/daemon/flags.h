@@ -26,7 +26,7 @@ struct DaemonFlags {
   bool allow_unauthenticated = false;
 
   ServiceOptions service;
-  GatewayOptions gateway;  // Without its TLS files.
+  GatewayOptions gateway;
   absl::Duration drain_time = absl::Seconds(5);
   LogEvent::Level log_level = LogEvent::Level::kInfo;
   LogFormat log_format = LogFormat::kText;

@@ -12,6 +12,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
+#include "server/daemon/tls_watcher.h"
 #include "server/rpc/rpc_server.h"
 #include "server/store/open.h"
 
@@ -27,7 +28,9 @@ constexpr milliseconds kPollPeriod{2};
 // For clients to take their last messages.
 constexpr milliseconds kFlushTime{2000};
 // After a second signal, for the work that it has stopped.
-constexpr milliseconds kLastChance{500};
+constexpr milliseconds kLastChance{5000};
+// In place of kFlushTime, since the calls of work that is stuck will not end.
+constexpr milliseconds kShortFlushTime{100};
 
 sigset_t HandledSignals() {
   sigset_t signals;
@@ -52,16 +55,16 @@ absl::StatusOr<std::shared_ptr<const TokenList>> ReadTokens(const std::string& p
 
 class Daemon {
  public:
-  explicit Daemon(const DaemonFlags& flags) : flags_(flags) {}
+  explicit Daemon(const DaemonFlags& flags) : flags_(flags), tls_watcher_(flags.tls_paths) {}
 
   // The store comes last, so that a start that fails leaves no new file.
   absl::Status Start() {
-    GatewayOptions options = flags_.gateway;
-    WHENABOUTS_ASSIGN(options.tls, ReadTlsFiles(flags_.tls_paths));
+    WHENABOUTS_ASSIGN(auto tls, tls_watcher_.Load());
     WHENABOUTS_ASSIGN(auto tokens, ReadTokens(flags_.tokens_path));
     ServiceOptions service = WithDefaults(flags_.service);
     service.log = WriteLog;
-    gateway_ = std::make_unique<Gateway>(std::move(options), service, std::move(tokens));
+    gateway_ =
+        std::make_unique<Gateway>(flags_.gateway, service, std::move(tokens), std::move(tls));
 
     HttpOptions http = flags_.http;
     // The rest is for gRPC and the store.
@@ -84,6 +87,7 @@ class Daemon {
       const bool ready = gateway_->CheckReady().ok();
       if (ready != serving_) rpc_->SetServing(serving_ = ready);
       if (ready && !std::exchange(announced, true)) Announce();
+      if (auto renewed = tls_watcher_.Poll()) gateway_->ReplaceTls(std::move(renewed));
     } while (!AwaitStopSignal(announced ? kHealthPeriod : kPollPeriod));
   }
 
@@ -95,12 +99,13 @@ class Daemon {
     const std::future<void> drain =
         std::async(std::launch::async, [this] { service_->Drain(flags_.drain_time); });
     const bool drained = AwaitDrain(drain);
-    const auto deadline = std::chrono::steady_clock::now() + (drained ? kFlushTime : kLastChance);
+    const auto deadline =
+        std::chrono::steady_clock::now() + (drained ? kFlushTime : kShortFlushTime);
     if (http_ != nullptr) http_->Flush(deadline);
     rpc_->Flush(deadline);
     if (drained) return;
     // What is still running is in the store, and resumes as it would after a crash.
-    rpc_.reset();
+    WriteLog({Level::kWarning, "stopped without waiting for all work"});
     FlushLog();
     std::_Exit(EXIT_SUCCESS);
   }
@@ -120,7 +125,7 @@ class Daemon {
     if (!rpc_->address().IsLoopback() || (http_ != nullptr && !http_->address().IsLoopback())) {
       if (gateway_->needs_token() && !tls) {
         WriteLog({Level::kWarning, "tokens travel without TLS beyond loopback"});
-      } else if (!gateway_->needs_token() && flags_.tls_paths.client_ca.empty()) {
+      } else if (!gateway_->needs_token() && !gateway_->needs_certificate()) {
         WriteLog({Level::kWarning, "anyone who can reach the server may call it"});
       }
     }
@@ -150,18 +155,24 @@ class Daemon {
     WriteLog({Level::kInfo, "tokens reloaded", {{"count", absl::StrCat((*tokens)->size())}}});
   }
 
-  // False if a second signal has cut it short.
+  // False if the work has not ended soon after a second signal, or by a third.
   bool AwaitDrain(const std::future<void>& drain) {
-    while (drain.wait_for(kPollPeriod) != std::future_status::ready) {
-      if (!AwaitStopSignal({})) continue;
-      WriteLog({Level::kWarning, "stopping at once, on a second signal"});
-      service_->Hurry();
-      return drain.wait_for(kLastChance) == std::future_status::ready;
+    if (AwaitUnlessSignalled(drain, std::chrono::steady_clock::time_point::max())) return true;
+    WriteLog({Level::kWarning, "stopping at once, on a second signal"});
+    service_->Hurry();
+    return AwaitUnlessSignalled(drain, std::chrono::steady_clock::now() + kLastChance);
+  }
+
+  bool AwaitUnlessSignalled(const std::future<void>& work,
+                            std::chrono::steady_clock::time_point deadline) {
+    while (work.wait_for(kPollPeriod) != std::future_status::ready) {
+      if (AwaitStopSignal({}) || std::chrono::steady_clock::now() > deadline) return false;
     }
     return true;
   }
 
   const DaemonFlags& flags_;
+  TlsWatcher tls_watcher_;
   std::string store_description_;
   bool serving_ = false;
   // Each needs those before it.

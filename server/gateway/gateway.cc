@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "core/base/memory.h"
 #include "core/base/status_macros.h"
@@ -13,8 +14,12 @@
 namespace whenabouts {
 
 Gateway::Gateway(GatewayOptions options, ServiceOptions limits,
-                 std::shared_ptr<const TokenList> tokens)
-    : options_(std::move(options)), limits_(std::move(limits)), tokens_(std::move(tokens)) {}
+                 std::shared_ptr<const TokenList> tokens, std::shared_ptr<const TlsSetup> tls)
+    : options_(options),
+      limits_(std::move(limits)),
+      needs_certificate_(tls != nullptr && !tls->pem.client_ca.empty()),
+      tokens_(std::move(tokens)),
+      tls_(std::move(tls)) {}
 
 absl::StatusOr<Service*> Gateway::service() const {
   if (stopping_) return ShuttingDown();
@@ -29,7 +34,7 @@ absl::Status Gateway::CheckReady() const {
 }
 
 absl::StatusOr<std::string> Gateway::Authorize(const Caller& caller, bool writes) const {
-  if (!options_.tls.client_ca.empty() && !caller.has_certificate) {
+  if (needs_certificate_ && !caller.has_certificate) {
     return WithReason("CERTIFICATE_REQUIRED",
                       absl::UnauthenticatedError("this server needs a client certificate"));
   }
@@ -50,20 +55,35 @@ absl::StatusOr<std::string> Gateway::Authorize(const Caller& caller, bool writes
 }
 
 void Gateway::ReplaceTokens(std::shared_ptr<const TokenList> tokens) {
-  const std::lock_guard lock(tokens_mutex_);
+  const std::lock_guard lock(secrets_mutex_);
   tokens_ = std::move(tokens);
   ++token_changes_;
 }
 
 std::shared_ptr<const TokenList> Gateway::tokens() const {
-  const std::lock_guard lock(tokens_mutex_);
+  const std::lock_guard lock(secrets_mutex_);
   return tokens_;
+}
+
+std::shared_ptr<const TlsSetup> Gateway::tls() const {
+  const std::lock_guard lock(secrets_mutex_);
+  return tls_;
+}
+
+void Gateway::ReplaceTls(std::shared_ptr<const TlsSetup> tls) {
+  const std::lock_guard lock(secrets_mutex_);
+  tls_ = std::move(tls);
 }
 
 absl::Status Gateway::Decode(absl::FunctionRef<absl::Status()> decode) const {
   MemoryAccount account(limits_.max_job_memory, limits_.max_memory);
   const MemoryAccount::Scope charge(&account);
   return Guarded(decode);
+}
+
+absl::Status Gateway::TooLarge() const {
+  return LimitExceeded(absl::StrCat("the request is larger than the server's limit of ",
+                                    options_.max_request_bytes, " bytes"));
 }
 
 std::size_t Gateway::request_budget() const {

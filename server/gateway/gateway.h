@@ -15,7 +15,6 @@ namespace whenabouts {
 
 // What holds for both ports. A plain value.
 struct GatewayOptions {
-  TlsFiles tls;  // As text.
   std::size_t max_request_bytes = 256 << 20;
   // For a request to arrive, and for a response that is not being read.
   absl::Duration client_timeout = absl::Seconds(60);
@@ -32,8 +31,9 @@ struct Caller {
 // its metrics. Thread-safe.
 class Gateway {
  public:
-  // Without `tokens`, none is needed. `limits` has its defaults filled in.
-  Gateway(GatewayOptions options, ServiceOptions limits, std::shared_ptr<const TokenList> tokens);
+  // Without `tokens`, none is needed. `tls` may be null too. `limits` has its defaults filled in.
+  Gateway(GatewayOptions options, ServiceOptions limits, std::shared_ptr<const TokenList> tokens,
+          std::shared_ptr<const TlsSetup> tls);
 
   // Calls are UNAVAILABLE until this, so that the ports can be bound before the store is touched.
   // `service` must outlive every call.
@@ -48,9 +48,17 @@ class Gateway {
   absl::StatusOr<std::string> Authorize(const Caller& caller, bool writes) const;
   void ReplaceTokens(std::shared_ptr<const TokenList> tokens);
   bool needs_token() const { return tokens() != nullptr; }
+  bool needs_certificate() const { return needs_certificate_; }
+
+  // For a new connection. Null without TLS.
+  std::shared_ptr<const TlsSetup> tls() const;
+  // With other text for the same files.
+  void ReplaceTls(std::shared_ptr<const TlsSetup> tls);
 
   // Runs `decode` within the memory of one job, since a few bytes can stand for a large message.
   absl::Status Decode(absl::FunctionRef<absl::Status()> decode) const;
+  // For a request past `max_request_bytes`.
+  absl::Status TooLarge() const;
   // For all the requests that are arriving on one port.
   std::size_t request_budget() const;
 
@@ -68,13 +76,15 @@ class Gateway {
 
   const GatewayOptions options_;
   const ServiceOptions limits_;
+  const bool needs_certificate_;
   ServerMetrics metrics_;
   std::atomic<Service*> service_ = nullptr;
   std::atomic<bool> stopping_ = false;
   std::atomic<std::uint64_t> calls_ = 0;
   std::atomic<std::uint64_t> token_changes_ = 0;
-  mutable std::mutex tokens_mutex_;
+  mutable std::mutex secrets_mutex_;
   std::shared_ptr<const TokenList> tokens_;
+  std::shared_ptr<const TlsSetup> tls_;
 };
 
 }  // namespace whenabouts

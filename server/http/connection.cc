@@ -12,8 +12,6 @@ namespace whenabouts::http {
 namespace {
 
 constexpr absl::Duration kHeadTimeout = absl::Seconds(10);
-// Longer than proxies keep an idle connection, so that they are the ones to close it.
-constexpr absl::Duration kIdleTimeout = absl::Seconds(120);
 constexpr absl::Duration kHeartbeatPeriod = absl::Seconds(10);
 constexpr absl::Duration kLingerTime = absl::Seconds(5);
 constexpr std::size_t kMaxUnparsedBytes = 128 << 10;
@@ -86,6 +84,9 @@ class OpenConnection final : public Connection,
  private:
   enum class State { kIdle, kHead, kBody, kResponding, kLingering, kClosed };
 
+  // By default longer than proxies keep an idle connection, so that they are the ones to close it.
+  absl::Duration idle_timeout() const { return 2 * shared_.gateway.options().client_timeout; }
+
   void Advance() {
     // Some clients send an empty line after a body.
     if (state_ == State::kIdle) input_.erase(0, input_.find_first_not_of("\r\n"));
@@ -143,10 +144,8 @@ class OpenConnection final : public Connection,
 
   bool AdmitBody() {
     const std::size_t bytes = parser_->body_bytes();
-    const std::size_t limit = shared_.gateway.options().max_request_bytes;
-    if (bytes > limit) {
-      Refuse(413, LimitExceeded(absl::StrCat("the request is larger than the server's limit of ",
-                                             limit, " bytes")));
+    if (bytes > shared_.gateway.options().max_request_bytes) {
+      Refuse(413, shared_.gateway.TooLarge());
       return false;
     }
     if (bytes <= kSmallBodyBytes) return true;
@@ -204,7 +203,7 @@ class OpenConnection final : public Connection,
     exchange_.reset();
     Write(std::move(parts), [this] {
       if (closing_) return Close();
-      keep_alive_ ? AwaitRequest(kIdleTimeout) : Linger();
+      keep_alive_ ? AwaitRequest(idle_timeout()) : Linger();
     });
   }
 

@@ -40,7 +40,7 @@ class Server final : public HttpServer {
 
   absl::Status Listen() {
     WHENABOUTS_ASSIGN(address_.port,
-                      loop_->Listen(address_, shared_.gateway.options(),
+                      loop_->Listen(address_, shared_.gateway,
                                     [this](std::shared_ptr<Wire> wire) { Add(std::move(wire)); }));
     return absl::OkStatus();
   }

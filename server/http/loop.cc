@@ -35,32 +35,24 @@ bool RunLogged(const Loop::Task& task) {
   return false;
 }
 
-asio::ssl::context TlsContextOf(const TlsFiles& pem) {
-  asio::ssl::context context(asio::ssl::context::tls_server);
-  SSL_CTX* const native = context.native_handle();
-  SSL_CTX_set_min_proto_version(native, TLS1_2_VERSION);
-  SSL_CTX_set_cipher_list(native, "ECDHE+AESGCM:ECDHE+CHACHA20");
-  SSL_CTX_set_options(native, SSL_OP_NO_RENEGOTIATION);
-  context.use_certificate_chain(asio::buffer(pem.certificate));
-  context.use_private_key(asio::buffer(pem.key), asio::ssl::context::pem);
-  if (pem.client_ca.empty()) return context;
-  // The gateway insists on the certificate, so that probes can do without.
-  context.set_verify_mode(asio::ssl::verify_peer);
-  context.add_certificate_authority(asio::buffer(pem.client_ca));
-  // Without one, a client that resumes its session is refused.
-  constexpr unsigned char kSessionContext[] = "whenaboutsd";
-  SSL_CTX_set_session_id_context(native, kSessionContext, sizeof kSessionContext);
-  return context;
+std::shared_ptr<Wire> WireOf(tcp::socket socket, const Gateway& gateway) {
+  std::optional<asio::ssl::context> context;
+  // Asio drops one reference with this wrapper, and the connection takes its own.
+  if (const auto tls = gateway.tls()) {
+    SSL_CTX_up_ref(tls->http_context.get());
+    context.emplace(tls->http_context.get());
+  }
+  return std::make_shared<SocketWire>(std::move(socket), context ? &*context : nullptr,
+                                      gateway.options().client_timeout);
 }
 
 class AsioLoop final : public Loop {
  public:
-  absl::StatusOr<int> Listen(const ListenAddress& address, const GatewayOptions& options,
+  absl::StatusOr<int> Listen(const ListenAddress& address, const Gateway& gateway,
                              Accepted accepted) override {
     accepted_ = std::move(accepted);
-    send_timeout_ = options.client_timeout;
+    gateway_ = &gateway;
     try {
-      if (!options.tls.certificate.empty()) tls_.emplace(TlsContextOf(options.tls));
       const tcp::endpoint endpoint(asio::ip::make_address(address.ip), address.port);
       acceptor_.open(endpoint.protocol());
       acceptor_.set_option(tcp::acceptor::reuse_address(true));
@@ -105,8 +97,7 @@ class AsioLoop final : public Loop {
       if (error) return AcceptLater(error);
       failing_ = false;
       Accept();
-      accepted_(
-          std::make_shared<SocketWire>(std::move(socket), tls_ ? &*tls_ : nullptr, send_timeout_));
+      accepted_(WireOf(std::move(socket), *gateway_));
     });
   }
 
@@ -121,13 +112,12 @@ class AsioLoop final : public Loop {
     pause_.async_wait([this](error_code /*error*/) { Accept(); });
   }
 
-  std::optional<asio::ssl::context> tls_;
   asio::io_context io_{1};
   tcp::acceptor acceptor_{io_};
   asio::steady_timer pause_{io_};
   asio::thread_pool helpers_{kHelperThreads};
   Accepted accepted_;
-  absl::Duration send_timeout_;
+  const Gateway* gateway_ = nullptr;
   bool failing_ = false;
   std::thread thread_;
 };

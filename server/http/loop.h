@@ -21,8 +21,9 @@ class Loop {
   // Drops the tasks that have not run. Stop must have been called.
   virtual ~Loop() = default;
 
-  // Starts the thread, which calls `accepted`. Returns the port. Once only.
-  virtual absl::StatusOr<int> Listen(const ListenAddress& address, const GatewayOptions& options,
+  // Starts the thread, which calls `accepted`. Returns the port. Once only. `gateway` must
+  // outlive the loop.
+  virtual absl::StatusOr<int> Listen(const ListenAddress& address, const Gateway& gateway,
                                      Accepted accepted) = 0;
   // Only on the loop's thread.
   virtual void StopListening() = 0;

@@ -24,7 +24,7 @@ using boost::system::error_code;
 // Its pending operations keep it alive.
 class SocketWire final : public Wire, public std::enable_shared_from_this<SocketWire> {
  public:
-  // `tls` may be null.
+  // `tls` may be null, and is needed only during this call.
   SocketWire(asio::ip::tcp::socket socket, asio::ssl::context* tls, absl::Duration send_timeout)
       : socket_(std::move(socket)), send_timeout_(send_timeout) {
     error_code ignored;

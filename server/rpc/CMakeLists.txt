@@ -1,4 +1,4 @@
 whenabouts_library(rpc
-  SOURCES health_probe.cc reactor.cc rpc_server.cc
+  SOURCES credentials.cc health_probe.cc port.cc reactor.cc rpc_server.cc
   PUBLIC whenabouts::gateway
-  PRIVATE gRPC::grpc++ whenabouts::text gRPC::grpc++_reflection)
+  PRIVATE gRPC::grpc++ whenabouts::text absl::cleanup gRPC::grpc++_reflection)

@@ -1,8 +1,10 @@
 #include "server/rpc/reactor.h"
 
+#include <grpc/grpc.h>
 #include <grpc/grpc_security_constants.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 
+#include <string>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -35,13 +37,16 @@ Caller CallerOf(const grpc::CallbackServerContext& context) {
   return caller;
 }
 
+absl::Status NoRequest() { return InvalidRequest("the call has no request"); }
+
 }  // namespace
 
 Reactor::Reactor(Gateway& gateway, OpenCalls& open_calls,
                  const google::protobuf::MethodDescriptor& method,
-                 const grpc::CallbackServerContext& context)
+                 grpc::CallbackServerContext& context)
     : gateway_(gateway),
       open_calls_(open_calls),
+      context_(context),
       call_(gateway, method, ApiTransport::kGrpc, CallerOf(context)) {
   absl::Status admitted = call_.Admit();
   if (!open_calls.Add()) {
@@ -65,7 +70,7 @@ void Reactor::ReadRequest() {
 void Reactor::OnReadDone(bool read) {
   if (decided_->exchange(true)) return;
   alarm_.Cancel();
-  if (!read) return End(InvalidRequest("the call has no request, or one that is too large"));
+  if (!read) return EndWithoutRequest();
   const std::shared_ptr<Message> request = NewRequest(call_.method());
   const absl::Status decoded = gateway_.Decode([&] {
     return Codec::Deserialize(&buffer_, request.get()).ok()
@@ -77,12 +82,26 @@ void Reactor::OnReadDone(bool read) {
   WriteNext();
 }
 
+void Reactor::EndWithoutRequest() {
+  if (grpc_call_failed_before_recv_message(context_.c_call()) != 0) {
+    return End(absl::CancelledError("the call broke off before its request had arrived"));
+  }
+  // Either the client sent none, or gRPC has refused it and told the client so itself. Only OnDone
+  // can tell these apart: after a refusal, the call counts as cancelled.
+  lacks_request_ = true;
+  SendEnd(NoRequest());
+}
+
 void Reactor::OnWriteDone(bool written) {
   if (!written) return End(absl::CancelledError("the client is gone"));
   WriteNext();
 }
 
 void Reactor::OnDone() {
+  if (lacks_request_) {
+    const std::string refusal = absl::StrCat(gateway_.TooLarge().message(), ", or is compressed");
+    call_.Finish(context_.IsCancelled() ? LimitExceeded(refusal) : NoRequest());
+  }
   OpenCalls& open_calls = open_calls_;
   delete this;
   open_calls.Remove();
@@ -107,6 +126,10 @@ void Reactor::WriteNext() {
 
 void Reactor::End(const absl::Status& status) {
   call_.Finish(status);
+  SendEnd(status);
+}
+
+void Reactor::SendEnd(const absl::Status& status) {
   const WireError error = ToWire(status);
   Finish({static_cast<grpc::StatusCode>(error.code), error.message, error.details});
 }

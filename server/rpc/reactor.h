@@ -21,7 +21,7 @@ namespace whenabouts {
 class Reactor final : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer> {
  public:
   Reactor(Gateway& gateway, OpenCalls& open_calls, const google::protobuf::MethodDescriptor& method,
-          const grpc::CallbackServerContext& context);
+          grpc::CallbackServerContext& context);
 
   void OnReadDone(bool read) override;
   void OnWriteDone(bool written) override;
@@ -31,11 +31,15 @@ class Reactor final : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byt
  private:
   // The reactor may be gone when these return.
   void ReadRequest();
+  void EndWithoutRequest();
   void WriteNext();
   void End(const absl::Status& status);
+  void SendEnd(const absl::Status& status);
 
   const Gateway& gateway_;
   OpenCalls& open_calls_;
+  grpc::CallbackServerContext& context_;
+  bool lacks_request_ = false;
   ResponseStream next_;
   GatewayCall call_;
   grpc::ByteBuffer buffer_;

@@ -1,17 +1,18 @@
 #include "server/rpc/rpc_server.h"
 
+#include <grpc/grpc.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/impl/codegen/server_callback_handlers.h>
 #include <grpcpp/impl/service_type.h>
 #include <grpcpp/resource_quota.h>
-#include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
 #include <algorithm>
 #include <deque>
+#include <future>
 #include <limits>
 
 #include "absl/strings/str_cat.h"
@@ -20,6 +21,8 @@
 #include "google/protobuf/stubs/logging.h"
 #include "server/api/methods.h"
 #include "server/gateway/log.h"
+#include "server/rpc/credentials.h"
+#include "server/rpc/port.h"
 #include "server/rpc/reactor.h"
 
 namespace whenabouts {
@@ -27,8 +30,11 @@ namespace {
 
 // Only for the goodbye to go out: an idle client would not answer it for seconds.
 constexpr std::chrono::milliseconds kGoodbyeTime{50};
+// gRPC would wait for as long as a client takes to read what is being written to it.
+constexpr std::chrono::milliseconds kTimeBeforeCut{500};
 // A client whose machine vanishes closes no connection; only an unanswered ping shows it.
 constexpr int kKeepaliveMilliseconds = 20'000;
+constexpr int kHandshakeMilliseconds = 20'000;
 // Half of what clients are told, since the network may bring two pings closer together.
 constexpr int kLeastPingMilliseconds = 5'000;
 // Only reflection takes a thread for each call.
@@ -71,17 +77,6 @@ void ForwardLibraryLogs() {
       });
 }
 
-std::shared_ptr<grpc::ServerCredentials> CredentialsOf(const TlsFiles& tls) {
-  if (tls.certificate.empty()) return grpc::InsecureServerCredentials();
-  // The gateway insists on the certificate, so that health checks can do without.
-  grpc::SslServerCredentialsOptions options(tls.client_ca.empty()
-                                                ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
-                                                : GRPC_SSL_REQUEST_CLIENT_CERTIFICATE_AND_VERIFY);
-  options.pem_root_certs = tls.client_ca;
-  options.pem_key_cert_pairs.push_back({tls.key, tls.certificate});
-  return grpc::SslServerCredentials(options);
-}
-
 int Clamped(std::uint64_t number) {
   return static_cast<int>(std::min<std::uint64_t>(number, std::numeric_limits<int>::max()));
 }
@@ -106,29 +101,43 @@ class GrpcServer final : public RpcServer {
 
   ~GrpcServer() override {
     if (server_ == nullptr) return;
+    port_.Close();
     server_->GetHealthCheckService()->Shutdown();
-    server_->Shutdown(std::chrono::system_clock::now() + kGoodbyeTime);
+    const std::future<void> shutdown = std::async(std::launch::async, [this] {
+      server_->Shutdown(std::chrono::system_clock::now() + kGoodbyeTime);
+    });
+    if (shutdown.wait_for(kTimeBeforeCut) == std::future_status::ready) return;
+    if (const int count = port_.CutConnections(); count > 0) {
+      // Never undone, since the library would wait 10 seconds for the thread of a blocked write.
+      grpc_init();
+      WriteLog({.message = "gRPC connections cut off", .fields = {{"count", absl::StrCat(count)}}});
+    }
   }
 
   absl::Status Listen() {
+    const absl::StatusOr<int> port = port_.Listen(address_, kKeepaliveMilliseconds);
+    if (!port.ok()) {
+      return absl::UnavailableError(absl::StrCat("cannot listen on ", Quoted(address_.Text()),
+                                                 " for --listen: ", port.status().message()));
+    }
+    address_.port = *port;
     grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::ServerBuilder builder;
-    int port = 0;
-    builder.AddListeningPort(address_.NumericText(), CredentialsOf(gateway_.options().tls), &port);
-    // Otherwise a second server on the same port would silently take half of the calls.
-    builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+    acceptor_ = builder.experimental().AddExternalConnectionAcceptor(
+        grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+        ServerCredentialsOf(gateway_));
     SetKeepalive(builder);
     SetLimits(builder);
     builder.RegisterService(&handlers_);
     server_ = builder.BuildAndStart();
-    if (server_ == nullptr) {
-      return absl::UnavailableError(
-          absl::StrCat("cannot listen on ", Quoted(address_.Text()),
-                       ": the port is in use or not allowed, or the host is not this machine"));
-    }
+    if (server_ == nullptr) return absl::InternalError("gRPC cannot start");
     SetServing(false);
-    address_.port = port;
+    port_.Start([this](int connection) {
+      grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters accepted;
+      accepted.fd = connection;
+      acceptor_->HandleNewConnection(&accepted);
+    });
     return absl::OkStatus();
   }
 
@@ -145,10 +154,11 @@ class GrpcServer final : public RpcServer {
 
  private:
   void SetLimits(grpc::ServerBuilder& builder) const {
-    const GatewayOptions& options = gateway_.options();
-    builder.SetMaxReceiveMessageSize(Clamped(options.max_request_bytes));
-    builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS,
-                               Clamped(absl::ToInt64Milliseconds(options.client_timeout)));
+    builder.SetMaxReceiveMessageSize(Clamped(gateway_.options().max_request_bytes));
+    // gRPC unpacks all of a request, outside of any limit, before it looks at the size.
+    builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+    builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
+    builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, kHandshakeMilliseconds);
     // A proxy may bring all calls over one connection.
     builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, Clamped(open_calls_.limit()));
     builder.SetResourceQuota(grpc::ResourceQuota("whenaboutsd")
@@ -160,7 +170,9 @@ class GrpcServer final : public RpcServer {
   OpenCalls open_calls_;
   Handlers handlers_;
   ListenAddress address_;
+  std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> acceptor_;
   std::unique_ptr<grpc::Server> server_;
+  RpcPort port_;
 };
 
 }  // namespace

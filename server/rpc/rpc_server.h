@@ -18,7 +18,7 @@ class RpcServer {
   static absl::StatusOr<std::unique_ptr<RpcServer>> Start(Gateway& gateway,
                                                           const ListenAddress& address);
 
-  // Cancels the calls that are still open.
+  // Cancels the calls that are still open, and waits for their work to stop.
   virtual ~RpcServer() = default;
 
   // What the health service says. At first that is "not serving".

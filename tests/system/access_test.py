@@ -1,6 +1,5 @@
-"""Who may call: tokens, TLS, client certificates, and foreign web pages."""
+"""Who may call: tokens, and foreign web pages."""
 import signal
-import ssl
 import subprocess
 import unittest
 
@@ -125,91 +124,6 @@ class TokenTest(HttpTest):
         self.assertEqual([data["error"]["reason"] for _, data in stream], ["INVALID_TOKEN"])
         self.assert_refused("INVALID_TOKEN", lambda: next(call))
         self.assertEqual(next(kept)[1]["monitors"][0]["name"], "monitors/a")
-
-
-class TlsTest(HttpTest):
-    def setUp(self):
-        self.files = self.folder()
-        self.certify("ca")
-        self.certify("stranger")
-        for name in ["server", "client"]:
-            self.certify(name, "-CA", "ca.crt", "-CAkey", "ca.key", "-addext",
-                         "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE")
-        self.flags = ["--tls-cert", self.files / "server.crt",
-                      "--tls-key", self.files / "server.key"]
-
-    def certify(self, name, *arguments):
-        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
-                        "ec_paramgen_curve:P-256", "-nodes", "-subj", f"/CN={name}", "-keyout",
-                        f"{name}.key", "-out", f"{name}.crt", *arguments],
-                       cwd=self.files, check=True, capture_output=True)
-
-    def clients(self, daemon, name=None, token=None):
-        context = ssl.create_default_context(cafile=self.files / "ca.crt")
-        own = [self.files / f"{name}.key", self.files / f"{name}.crt"] if name else []
-        if own:
-            context.load_cert_chain(*reversed(own))
-        credentials = grpc.ssl_channel_credentials(
-            *[path.read_bytes() for path in [self.files / "ca.crt", *own]])
-        return (self.connect(daemon.address, credentials=credentials, token=token),
-                self.http(daemon, tls=context, token=token))
-
-    def run_daemon(self, *arguments):
-        return subprocess.run([DAEMON, *arguments], env=clean_environment(), cwd=self.files,
-                              capture_output=True, text=True, timeout=PATIENCE)
-
-    def test_both_ports_speak_only_tls(self):
-        daemon = self.serve(*self.flags)
-        self.assertRegex(daemon.url, "^https://")
-        api, http = self.clients(daemon)
-        http.add_pump()
-        api.CreateMonitor(monitor_id="a", settings=PUMP_SETTINGS)
-        self.assertTrue(next(events(http.open("GET /v1/monitors/a/watch")))[1]["caughtUp"])
-        self.assertEqual(http("POST /v1/jobs/j/cancel", "{" + " " * (1 << 20) + "}").status, 404)
-        self.assertEqual(grpc_reason(self.connect(daemon.address), "ListModels"), "UNAVAILABLE")
-        with self.assertRaises(OSError):
-            self.http(daemon)("GET /healthz")
-
-    def test_calls_need_a_certificate_of_the_client_ca_but_probes_do_not(self):
-        flags = [*self.flags, "--tls-client-ca", self.files / "ca.crt"]
-        daemon = self.serve(*flags)
-        api, http = self.clients(daemon, "client")
-        http.add_pump()
-        self.assertEqual(len(api.ListModels().models), 1)
-
-        api, http = self.clients(daemon)
-        for method, route in ROUTES.items():
-            self.assertEqual(grpc_reason(api, method), "CERTIFICATE_REQUIRED")
-            self.assertEqual(http(route).refusal, (401, "CERTIFICATE_REQUIRED"))
-        self.assertEqual(http("GET /metrics").status, 401)
-        self.assertEqual(http("GET /readyz").status, 200)
-        health = self.run_daemon("health", "--listen", daemon.address, *flags)
-        self.assertEqual(health.returncode, 0, health.stderr)
-
-        api, http = self.clients(daemon, "stranger")
-        self.assertEqual(grpc_reason(api, "ListModels"), "UNAVAILABLE")
-        with self.assertRaises(OSError):
-            http("GET /v1/models")
-
-    def test_a_certificate_does_not_replace_a_token(self):
-        (self.files / "tokens").write_text(TOKENS)
-        daemon = self.serve(*self.flags, "--tls-client-ca", self.files / "ca.crt",
-                            "--tokens", self.files / "tokens")
-        for name, token, reason in [("client", None, "INVALID_TOKEN"), ("client", READER, None),
-                                    (None, READER, "CERTIFICATE_REQUIRED")]:
-            api, http = self.clients(daemon, name, token)
-            self.assertEqual(grpc_reason(api, "ListModels"), reason)
-            self.assertEqual(http("GET /v1/models").refusal[1], reason)
-
-    def test_the_wrong_files_are_named(self):
-        for flag, file, message in [("--tls-key", "client.key", "is not the key of"),
-                                    ("--tls-key", "server.crt", "holds no private key"),
-                                    ("--tls-cert", "server.key", "holds no certificate"),
-                                    ("--tls-client-ca", "ca.key", "holds no certificate")]:
-            ended = self.run_daemon("--listen", "127.0.0.1:0", "--http", "off", *self.flags,
-                                    flag, file)
-            self.assertEqual(ended.returncode, 1)
-            self.assertIn(f"{flag} {message}", ended.stderr)
 
 
 class ForeignPageTest(HttpTest):

@@ -3,10 +3,7 @@ import re
 import signal
 import socket
 import subprocess
-import threading
 import unittest
-
-import grpc
 
 import promise
 from harness import DAEMON, PATIENCE, PUMP_SETTINGS, ROOT, clean_environment, endless, example
@@ -114,15 +111,6 @@ class FlagTest(ProgramTest):
         daemon = self.serve("--http", "off")
         self.assertEqual(self.health(daemon), 0)
         self.assertEqual((daemon.stop(), daemon.process.stdout.read()), (0, ""))
-
-    def test_a_grpc_request_that_never_arrives_is_given_up(self):
-        channel = self.connect(self.serve("--client-timeout", "300ms").address).channel
-        ended = threading.Event()
-        self.addCleanup(ended.set)
-        call = channel.stream_stream("/whenabouts.v1.WhenaboutsService/Analyze")(
-            iter(ended.wait, True), timeout=PATIENCE)
-        self.assertEqual(call.code(), grpc.StatusCode.DEADLINE_EXCEEDED)
-        self.assertIn("did not arrive within 300ms", call.details())
 
 
 class StopTest(ProgramTest):

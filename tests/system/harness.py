@@ -2,6 +2,7 @@
 import base64
 import os
 import pathlib
+import resource
 import signal
 import subprocess
 import sys
@@ -57,6 +58,18 @@ def endless():
             "evidence": {"log": example("philosophers.csv")},
             "question": {"property": 'P=? [F<=1 "stuck"]', "method": "METHOD_IMDP",
                          "time_limit_seconds": 600}}
+
+
+def bulky_fleet():
+    """The fields of an import whose monitors take more than a socket's buffers to watch."""
+    log = "asset,time,observed\n" + "".join(
+        f"p{number},1,ok{' ' * 15_000}& ok\n" for number in range(600))
+    return {"log": file_of("a.csv", log), "settings": PUMP_SETTINGS}
+
+
+def limit_files(soft, hard):
+    """A function that sets the limits on open files, for a preexec_fn."""
+    return lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (soft, hard))
 
 
 def request(method, **fields):

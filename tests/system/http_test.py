@@ -3,6 +3,7 @@ import json
 import os
 import re
 import resource
+import signal
 import unittest
 import urllib.parse
 
@@ -10,7 +11,7 @@ from google.protobuf import json_format
 
 import promise
 from harness import METHODS, PUMP_MAX, PUMP_PROPERTY, PUMP_SETTINGS, definition, endless, example
-from harness import DAEMON, file_of, wait_until
+from harness import DAEMON, bulky_fleet, limit_files, wait_until
 from http_client import HttpTest, events, read_to_end
 
 PUMP_ANALYSIS = {"definition": definition("pump.prism"), "evidence": {"log": example("pump.csv")},
@@ -32,8 +33,14 @@ def read_until(connection, wanted):
     return received
 
 
-def limit_files(soft, hard):
-    return lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (soft, hard))
+def send_at_once(daemon, http, data, **options):
+    """The server finds the bytes with the connection, so no timeout can pass between the two."""
+    daemon.process.send_signal(signal.SIGSTOP)
+    try:
+        os.waitid(os.P_PID, daemon.process.pid, os.WSTOPPED)
+        return http.send(data, **options)
+    finally:
+        daemon.process.send_signal(signal.SIGCONT)
 
 
 class RouteTest(HttpTest):
@@ -157,9 +164,11 @@ class RouteTest(HttpTest):
     def test_what_is_not_http_ends_the_connection(self):
         for data in [b"\x16\x03\x01 hello\r\n\r\n", post("/v1/jobs", "", "-1"),
                      b"POST /v1/jobs HTTP/1.1\r\nTransfer-Encoding: gzip\r\n\r\n" + WATCH,
-                     post("/v1/jobs", "0\r\n\r\n", 1, "Transfer-Encoding: chunked\r\n")]:
+                     post("/v1/jobs", "0\r\n\r\n", 1, "Transfer-Encoding: chunked\r\n"),
+                     b"POST /v1/jobs HTTP/1.1\r\nContent-Type: application/json\r\n"
+                     b"Transfer-Encoding: chunked\r\n\r\n0\r\nX: " + b"x" * 70_000 + b"\r\n\r\n"]:
             self.assertEqual(re.findall(rb"HTTP/1.1 (\d+)", read_to_end(self.client.send(data))),
-                             [b"400"], data)
+                             [b"400"], data[:100])
 
 
 class LimitTest(HttpTest):
@@ -191,23 +200,31 @@ class LimitTest(HttpTest):
                          (429, "OUT_OF_MEMORY"))
 
     def test_time(self):
-        http = self.http(self.serve("--client-timeout", "500ms"))
-        silent, *slow = map(http.send, [b"", b"GET / HTTP/1.1\r\n", post("/v1/jobs", "{", 2)])
+        daemon = self.serve("--client-timeout", "500ms")
+        http = self.http(daemon)
+        silent, idle, *slow = [send_at_once(daemon, http, data) for data in [
+            b"", b"GET /healthz HTTP/1.1\r\n\r\n", b"GET / HTTP/1.1\r\n", post("/v1/jobs", "{", 2)]]
         self.assertEqual(read_to_end(silent), b"")
         for connection in slow:
             self.assertIn(b" 408 ", read_to_end(connection))
+        kept_alive = read_to_end(idle)
+        self.assertTrue(kept_alive.endswith(b"\r\n\r\nok\n"), kept_alive)
+        self.assertNotIn(b"Connection: close", kept_alive)
 
     def test_a_reader_that_is_stuck_is_dropped(self):
-        http = self.http(self.serve("--client-timeout", "2s"))
-        http.add_pump()
-        # More than the kernel buffers.
-        log = "asset,time,observed\n" + "".join(
-            f"p{number},1,ok{' ' * 15_000}& ok\n" for number in range(600))
-        http.ok("POST /v1/monitors:import",
-                {"log": file_of("a.csv", log), "settings": PUMP_SETTINGS})
-        stuck = http.send(WATCH, receive_buffer=4096)
+        store = ["--store", self.folder() / "store.db"]
+        # The upload must not race the short timeout.
+        patient = self.serve(*store)
+        self.http(patient).add_pump()
+        self.connect(patient.address).ImportMonitors(**bulky_fleet())
+        self.assertEqual(patient.stop(), 0)
+        daemon = self.serve(*store, "--client-timeout", "1s")
+        http = self.http(daemon)
+        stuck = send_at_once(daemon, http, WATCH, receive_buffer=4096)
         self.assertIn(b" 200 ", stuck.recv(20))
-        http.await_status("watchers", 0)
+        status = b"GET /v1/status HTTP/1.0\r\n\r\n"
+        wait_until(lambda: b'"watchers":0' in read_to_end(send_at_once(daemon, http, status)),
+                   "it is dropped")
 
     def test_past_the_limit_of_connections_only_probes_are_served(self):
         http = self.http(self.serve("--max-connections", "2"))
