@@ -1,3 +1,3 @@
 whenabouts_test(query
-  SOURCES weights_test.cc
+  SOURCES weights_test.cc window_scan_test.cc
   LINK whenabouts::oracle)
