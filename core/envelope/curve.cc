@@ -39,6 +39,17 @@ Vector Binomials(std::size_t degree) {
 
 }  // namespace
 
+absl::Status FinishControls(double relative, Block& controls) {
+  // Comparisons drop a NaN, and with it a control that the bounds must cover.
+  const std::span<const double> entries(controls.data(), controls.stride() * controls.columns());
+  if (!std::ranges::all_of(entries,
+                           [](double entry) { return std::abs(entry) < kLargestControl; })) {
+    return absl::OutOfRangeError("a curve's remainder is too large for a double");
+  }
+  Raise(relative, controls);
+  return absl::OkStatus();
+}
+
 // The first flow runs in 1 - s and the second in s. The second is monotone, so it may be applied to
 // the first's bound, control by control; a product of Bernstein polynomials is one again.
 absl::StatusOr<Curves> EncloseCurves(const Propagator& propagator, Direction direction,
@@ -83,13 +94,7 @@ absl::StatusOr<Curves> EncloseCurves(const Propagator& propagator, Direction dir
       }
     }
   }
-  // Comparisons drop a NaN, and with it a control that the bounds must cover.
-  const std::span<const double> entries(product.controls.data(), (product.degree + 1) * part);
-  if (!std::ranges::all_of(entries,
-                           [](double entry) { return std::abs(entry) < kLargestControl; })) {
-    return absl::OutOfRangeError("a curve's remainder is too large for a double");
-  }
-  Raise(Roundings(product.degree + 8), product.controls);
+  WHENABOUTS_TRY(FinishControls(Roundings(product.degree + 8), product.controls));
   return product;
 }
 
@@ -107,7 +112,7 @@ absl::StatusOr<ControlMatrices> ComputeControlMatrices(const Propagator& propaga
                     EncloseCurves(propagator, Direction::kBackward, passage, units, context));
 
   const std::size_t rows = (curves.degree + 1) * states;
-  ControlMatrices matrices{Block(rows, 2 * states), Block(rows, states), states, curves.degree,
+  ControlMatrices matrices{Block(rows, 2 * states), Block(rows, states), curves.degree,
                            curves.rounding + Roundings(2 * states)};
   for (std::size_t control = 0; control <= curves.degree; ++control) {
     for (std::size_t state = 0; state < states; ++state) {
@@ -149,8 +154,8 @@ Curves ControlMatrices::Apply(const Block& pairs) const {
   for (std::size_t control = 0; control <= degree; ++control) {
     for (std::size_t pair = 0; pair < count; ++pair) {
       const std::size_t column = control * pairs.columns() + 2 * pair;
-      std::copy_n(&parts[pair][control * stride], states, curves.controls[column].begin());
-      std::copy_n(&sizes[pair][control * stride], states, curves.controls[column + 1].begin());
+      std::copy_n(&parts[pair][control * states], states, curves.controls[column].begin());
+      std::copy_n(&sizes[pair][control * states], states, curves.controls[column + 1].begin());
     }
   }
   Raise(Roundings(0), curves.controls);

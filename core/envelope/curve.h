@@ -24,18 +24,20 @@ struct Passage {
   std::span<const double> chances;
 };
 
-// Bounds s -> A(s) x for each pair. Going forward it bounds x A(s) instead, and the controls may be
-// in either order. OUT_OF_RANGE if a control comes near overflow.
+// Raises pairs of controls for the rounding that made them. OUT_OF_RANGE if one is near overflow.
+absl::Status FinishControls(double relative, Block& controls);
+
+// Bounds s -> A(s) x for each pair. Going forward it bounds x A(1 - s) instead. Fails as
+// FinishControls does.
 absl::StatusOr<Curves> EncloseCurves(const Propagator& propagator, Direction direction,
                                      const Passage& passage, Block pairs,
                                      const WorkContext& context);
 
 // The controls of A(s) itself, which a small model applies faster than it encloses a curve. Each
-// column holds all controls, `stride` apart. A plain value.
+// column holds all controls, one after the other. A plain value.
 struct ControlMatrices {
   Block values;      // Column j bounds A(s) e_j from above, and column n + j bounds -A(s) e_j.
   Block magnitudes;  // Column j is about A(s) e_j, and positive wherever that can be.
-  std::size_t stride = 0;
   std::size_t degree = 0;
   double rounding = 0;
 

@@ -7,6 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "core/base/cache.h"
 #include "core/envelope/ascent.h"
+#include "core/envelope/corner.h"
 #include "core/envelope/forward_envelope.h"
 #include "core/envelope/strategy.h"
 #include "core/envelope/sweep.h"
@@ -18,6 +19,8 @@ constexpr std::size_t kMaxStageStates = 1 << 25;
 constexpr int kMaxAscents = 200;
 // The gap to claim, as a multiple of the rounding in the witness's own value.
 constexpr double kLeastGapInNoise = 8;
+// As a share of the tolerance.
+constexpr double kNegligibleBend = 1.0 / 16;
 
 // Below this, control matrices are ready about as soon as a first envelope without them.
 constexpr std::size_t kStatesWorthAFirstEnvelope = 16;
@@ -72,8 +75,12 @@ class EnvelopeRefiner : public Refiner {
 
  private:
   absl::StatusOr<StepResult> Refine(Bracket& bracket, const WorkContext& context) {
-    if (partition_.empty()) WHENABOUTS_TRY(Prepare(bracket, context));
-    if (!bracket.IsClosed()) WHENABOUTS_TRY(Climb(bracket, context));
+    bool at_corner = false;
+    if (partition_.empty()) {
+      WHENABOUTS_TRY(Prepare(bracket, context));
+      WHENABOUTS_ASSIGN(at_corner, GoToCorner(bracket, context));
+    }
+    if (!at_corner && !bracket.IsClosed()) WHENABOUTS_TRY(Climb(bracket, context));
     if (bracket.IsClosed()) return StepResult::kMore;
     if (IsOutOfPrecision(bracket)) return StepResult::kPrecisionExhausted;
 
@@ -132,6 +139,12 @@ class EnvelopeRefiner : public Refiner {
     if (bracket.Attain(value, std::move(posterior))) noise_ = Width(value);
   }
 
+  absl::Status OfferTiming(Timing timing, Bracket& bracket, const WorkContext& context) {
+    WHENABOUTS_ASSIGN(Posterior posterior, Filter(layers_.problem(), std::move(timing), context));
+    Offer(std::make_shared<const Posterior>(std::move(posterior)), bracket);
+    return absl::OkStatus();
+  }
+
   double LeastGap(const Bracket& bracket) const {
     return kLeastGapInNoise * std::max(noise_, Roundings(16) * std::abs(bracket.inner()));
   }
@@ -143,6 +156,27 @@ class EnvelopeRefiner : public Refiner {
 
   Claim NextClaim(const Bracket& bracket) const {
     return strategy_.NextClaim(goal_, bracket, LeastGap(bracket));
+  }
+
+  // Returns whether the witness is now a corner that is likely to be the optimum. Both sides share
+  // the scan, as they begin with the same timing.
+  absl::StatusOr<bool> GoToCorner(Bracket& bracket, const WorkContext& context) {
+    const Problem& problem = layers_.problem();
+    if (bracket.IsClosed() || !IsWorthScanning(problem)) return false;
+    using Scans = std::vector<WindowScan>;
+    const std::string key = absl::StrFormat("scans %p", goal_.weights.get());
+    WHENABOUTS_ASSIGN(const Scans* scans, shared_->Once<Scans>(key, context, [&] {
+      return ScanWindows(problem, goal_, problem.possible_timing, kPartsForACorner, context);
+    }));
+    const double scale = goal_.is_likelihood() ? 1 : bracket.inner();
+    const std::optional<Timing> corner =
+        StraightCorner(*scans, goal_.sign, kNegligibleBend * bracket.AllowedGap() / scale);
+    if (!corner) return false;
+    WHENABOUTS_TRY(OfferTiming(*corner, bracket, context));
+    if (bracket.witness()->timing != *corner) return false;
+    WHENABOUTS_ASSIGN(const Beliefs trace, Trace(layers_, *corner, context));
+    samples_.Add(*corner, trace);
+    return strategy_.TryAllTheWay();
   }
 
   // Ascends from the suspect, or else from the witness, as accurately as the next claim needs.
@@ -170,10 +204,7 @@ class EnvelopeRefiner : public Refiner {
       if (ascent.gain / (1 - ratio) < claim.least_margin / 16) break;
     }
     samples_.Add(timing, trace);
-    if (!moved) return absl::OkStatus();
-    WHENABOUTS_ASSIGN(Posterior posterior, Filter(layers_.problem(), std::move(timing), context));
-    Offer(std::make_shared<const Posterior>(std::move(posterior)), bracket);
-    return absl::OkStatus();
+    return moved ? OfferTiming(std::move(timing), bracket, context) : absl::OkStatus();
   }
 
   // A sweep fails near a better timing, or where the samples made a margin look larger than it is.

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/envelope/pairs.h"
 #include "core/envelope/quotient.h"
 #include "core/envelope/stretch.h"
 
@@ -36,7 +35,7 @@ Enclosure NextByMatrices(const CellMatrices& cells, const BeliefBox& box) {
       for (const double sign : {1.0, -1.0}) {
         for (std::size_t control = 0; control < quotients.size(); ++control) {
           const auto column = matrices->values[sign > 0 ? state : states + state];
-          quotients[control] = {column.subspan(control * matrices->stride, states),
+          quotients[control] = {column.subspan(control * states, states),
                                 sums[4 * control + (sign > 0 ? 0 : 2)]};
         }
         const double bound = BoundQuotients(box, quotients, sign);
@@ -54,24 +53,16 @@ absl::StatusOr<Enclosure> NextCone(const Layers& layers, std::size_t layer,
                                    const std::vector<Cell>& cells, const Enclosure& cone,
                                    const WorkContext& context) {
   const std::size_t states = cone.size();
-  Block ends(states, 4);
-  for (std::size_t state = 0; state < states; ++state) {
-    ends[0][state] = ends[1][state] = ends[3][state] = cone.upper[state];
-    ends[2][state] = -cone.lower[state];
-  }
-  Raise(0, ends);
   Enclosure next{Vector(states, kInfinity), Vector(states, 0)};
   for (const Cell& cell : cells) {
-    WHENABOUTS_ASSIGN(const Curves curves,
-                      EncloseCurves(layers.problem().propagator, Direction::kForward,
-                                    layers.PassageOf(layer, cell), ends, context));
-    for (std::size_t control = 0; control <= curves.degree; ++control) {
-      const std::span<const double> sizes = curves.controls[4 * control + 1];
+    WHENABOUTS_ASSIGN(const auto curves, layers.Rows(layer, cell, cone, context));
+    for (std::size_t control = 0; control <= curves->degree(); ++control) {
+      const std::span<const double> sizes = curves->Size(control);
       const double total = std::accumulate(sizes.begin(), sizes.end(), 0.0);
       if (total == 0) continue;
       for (std::size_t state = 0; state < states; ++state) {
-        const double upper = curves.controls[4 * control][state];
-        const double lower = -curves.controls[4 * control + 2][state];
+        const double upper = curves->Upper(control)[state];
+        const double lower = -curves->Negated(control)[state];
         if (upper > 0) next.upper[state] = std::max({next.upper[state], upper / total, kUnderflow});
         next.lower[state] = std::min(next.lower[state], std::max(lower / total, 0.0));
       }

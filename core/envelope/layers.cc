@@ -35,6 +35,11 @@ Layers::Layers(const Problem& problem, bool for_likelihood) : problem_(problem),
 
 bool Layers::is_small() const { return problem_.states() <= kMaxSmallStates; }
 
+// A lone layer has only the last pair to take through, which is quicker backwards.
+bool Layers::MeetsTheStart(std::size_t layer) const {
+  return layer == 0 && size() > 1 && !is_small();
+}
+
 double Layers::Jumps(const TimeInterval& times) const {
   return problem_.propagator.chain().rate() * (times.to - times.from);
 }
@@ -111,15 +116,36 @@ absl::StatusOr<std::shared_ptr<const ControlMatrices>> Layers::Matrices(
   });
 }
 
+absl::StatusOr<std::shared_ptr<const RowCurves>> Layers::Rows(std::size_t layer, const Cell& cell,
+                                                              const Enclosure& rows,
+                                                              const WorkContext& context) const {
+  const auto compute = [&] {
+    return RowCurves::Enclose(problem_.propagator, PassageOf(layer, cell), rows, context);
+  };
+  // Only Enclose asks for any again.
+  if (!MeetsTheStart(layer)) {
+    WHENABOUTS_ASSIGN(RowCurves curves, compute());
+    return std::make_shared<const RowCurves>(std::move(curves));
+  }
+  Inputs inputs;
+  Describe(layer, {&cell, 1}, inputs);
+  inputs.Add(rows);
+  return problem_.propagator.Cached<RowCurves>("rows", inputs.numbers, context, compute);
+}
+
 absl::StatusOr<Curves> Layers::Enclose(std::size_t layer, const Cell& cell, const Block& pairs,
                                        const WorkContext& context) const {
   WHENABOUTS_TRY(context.Check());
-  if (!is_small()) {
-    return EncloseCurves(problem_.propagator, Direction::kBackward, PassageOf(layer, cell), pairs,
-                         context);
+  if (is_small()) {
+    WHENABOUTS_ASSIGN(const auto matrices, Matrices(layer, cell, context));
+    return matrices->Apply(pairs);
   }
-  WHENABOUTS_ASSIGN(const auto matrices, Matrices(layer, cell, context));
-  return matrices->Apply(pairs);
+  if (MeetsTheStart(layer)) {
+    WHENABOUTS_ASSIGN(const auto rows, Rows(layer, cell, problem_.initial, context));
+    return rows->Meet(pairs, problem_.initial.upper, context);
+  }
+  return EncloseCurves(problem_.propagator, Direction::kBackward, PassageOf(layer, cell), pairs,
+                       context);
 }
 
 }  // namespace whenabouts

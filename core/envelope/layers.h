@@ -8,6 +8,7 @@
 #include "absl/status/statusor.h"
 #include "core/base/work_context.h"
 #include "core/envelope/curve.h"
+#include "core/envelope/row_curves.h"
 #include "core/query/forward_pass.h"
 
 namespace whenabouts {
@@ -43,12 +44,19 @@ class Layers {
   absl::StatusOr<std::shared_ptr<const ControlMatrices>> Matrices(std::size_t layer,
                                                                   const Cell& cell,
                                                                   const WorkContext& context) const;
-  // The backward curves of `pairs` over the cell.
+  // The forward curves of `rows` over the cell.
+  absl::StatusOr<std::shared_ptr<const RowCurves>> Rows(std::size_t layer, const Cell& cell,
+                                                        const Enclosure& rows,
+                                                        const WorkContext& context) const;
+  // The backward curves of `pairs` over the cell. Those of the first layer may hold only as the
+  // initial distribution sees them, and not in each state.
   absl::StatusOr<Curves> Enclose(std::size_t layer, const Cell& cell, const Block& pairs,
                                  const WorkContext& context) const;
 
  private:
   void AppendCells(const TimeInterval& times, std::vector<Cell>& cells) const;
+  // Whether Enclose takes the initial distribution forwards instead of the pairs backwards.
+  bool MeetsTheStart(std::size_t layer) const;
   double Jumps(const TimeInterval& times) const;
 
   const Problem& problem_;

@@ -59,7 +59,7 @@ bool Stretch::Extend(const std::vector<std::shared_ptr<const ControlMatrices>>& 
     std::ranges::fill(lower[column], kLargestScale);
   for (const auto& cell : cells) {
     for (std::size_t control = 0; control <= cell->degree; ++control) {
-      const std::size_t row = control * cell->stride;
+      const std::size_t row = control * states;
       const Block sizes = TimesPart(upper_, cell->magnitudes, row, 0);
       const double largest =
           *std::max_element(sizes.data(), sizes.data() + sizes.stride() * states);

@@ -6,6 +6,7 @@
 
 #include "core/envelope/bezier.h"
 #include "core/envelope/cover.h"
+#include "core/transient/kernels.h"
 
 namespace whenabouts {
 namespace {
@@ -14,6 +15,7 @@ namespace {
 constexpr double kMaxCoverNumbers = 1 << 22;
 constexpr std::size_t kMinCoverVectors = 64;
 constexpr std::size_t kNumbersPerBatch = 1 << 13;
+constexpr std::size_t kMostNumbersToFillAPanel = 1 << 17;
 // A vector is overrated if one more layer leaves less than this share of its margin.
 constexpr double kSurprisingShare = 0.5;
 constexpr std::size_t kLessonsPerLayer = 48;
@@ -28,6 +30,12 @@ struct Front {
   std::int64_t exponent = 0;
 };
 
+// A sparse product takes a full panel in little more time than one pair.
+std::size_t PairsPerBatch(std::size_t numbers_per_pair) {
+  const std::size_t least = numbers_per_pair <= kMostNumbersToFillAPanel ? kPanelWidth / 2 : 1;
+  return std::max(least, kNumbersPerBatch / numbers_per_pair);
+}
+
 absl::Status CoverLayer(const Layers& layers, std::size_t layer, const std::vector<Cell>& cells,
                         const Front& front, double max_work, Cover& cover,
                         const WorkContext& context) {
@@ -35,7 +43,7 @@ absl::Status CoverLayer(const Layers& layers, std::size_t layer, const std::vect
   const double affordable = std::min(2 * std::pow(max_work, 1 / kWorkPower),
                                      kMaxCoverNumbers / static_cast<double>(stride + 32));
   const std::size_t max_vectors = std::max(kMinCoverVectors, static_cast<std::size_t>(affordable));
-  const std::size_t batch = std::max<std::size_t>(1, kNumbersPerBatch / stride / cells.size());
+  const std::size_t batch = PairsPerBatch(stride * cells.size());
   for (std::size_t first = 0; first < front.timings.size(); first += batch) {
     const std::size_t count = std::min(batch, front.timings.size() - first);
     const Block pairs = front.pairs.Columns(2 * first, 2 * count);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/transient/exponential.h"
 #include "tests/core/analysis/run_query.h"
 #include "tests/core/oracle/random_case.h"
 
@@ -121,10 +122,13 @@ TEST_P(Soundness, BothMethodsEncloseTheRisk) {
 
 TEST_P(Soundness, BothMethodsEncloseTheLikelihood) {
   const auto envelope = Run(case_, Method::kEnvelope, Quantity::kLikelihood);
+  const auto large = Run(case_, Method::kEnvelope, Quantity::kLikelihood, kCopiesForLargeModel);
   const auto imdp = Run(case_, Method::kImdp, Quantity::kLikelihood);
   const Range found = Search(envelope.back(), Quantity::kLikelihood);
-  for (const auto& updates : {envelope, imdp}) ExpectSound(updates, found, Quantity::kLikelihood);
+  for (const auto& updates : {envelope, large, imdp})
+    ExpectSound(updates, found, Quantity::kLikelihood);
   ExpectOverlap(envelope.back(), imdp.back());
+  ExpectOverlap(envelope.back(), large.back());
   if (IsHunt()) return;
   EXPECT_EQ(envelope.back().stop_reason, StopReason::kConverged);
 }
@@ -173,6 +177,34 @@ TEST_P(Soundness, RenumberingStatesChangesNothing) {
   ExpectOverlap(Final(case_), Final(renumbered));
 }
 
+// A model without dense matrices, and windows so narrow that mostly a scan finds the optimum.
+class ScannedModel : public Soundness {
+ protected:
+  ScannedModel() {
+    // A stiff chain would take minutes at this size.
+    case_ = RandomCase::Make(GetParam() + (ShapeOf(GetParam()) == Shape::kStiff ? 1001 : 0));
+    for (Window& window : case_.windows) {
+      for (TimeInterval& times : window) {
+        times = {std::lerp(times.from, times.to, 0.45), std::lerp(times.from, times.to, 0.55)};
+      }
+    }
+  }
+};
+
+TEST_P(ScannedModel, GetsTheBoundsOfItsSmallTwin) {
+  for (const Quantity quantity : {Quantity::kRisk, Quantity::kLikelihood}) {
+    const Update small = Run(case_, Method::kEnvelope, quantity).back();
+    const auto huge =
+        Run(case_, Method::kEnvelope, quantity, kMaxDenseStates / case_.rates.size() + 1);
+    ExpectSound(huge, Search(small, quantity), quantity);
+    ExpectOverlap(small, huge.back());
+    if (IsHunt()) continue;
+    EXPECT_EQ(huge.back().stop_reason, StopReason::kConverged);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeds, ScannedModel, ::testing::ValuesIn(Seeds(12)),
+                         ::testing::PrintToStringParamName());
 INSTANTIATE_TEST_SUITE_P(Seeds, Soundness, ::testing::ValuesIn(Seeds(40)),
                          ::testing::PrintToStringParamName());
 

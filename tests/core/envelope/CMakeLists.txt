@@ -1,3 +1,3 @@
 whenabouts_test(envelope
-  SOURCES curve_test.cc domination_test.cc
+  SOURCES corner_test.cc curve_test.cc domination_test.cc
   LINK whenabouts::oracle whenabouts::envelope)

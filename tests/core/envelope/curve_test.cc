@@ -9,6 +9,7 @@
 #include "core/envelope/bezier.h"
 #include "core/envelope/forward_envelope.h"
 #include "core/envelope/pairs.h"
+#include "core/envelope/row_curves.h"
 #include "tests/core/oracle/random_case.h"
 
 namespace whenabouts::testing {
@@ -78,6 +79,28 @@ TEST_P(RandomCurve, LiesAboveTheExactOne) {
   ExpectAbove(Piece(Direction::kBackward), 0, 1);
   ExpectAbove(Piece(Direction::kForward), 1, 0, true);
   ExpectAbove(PieceOf(ComputeControlMatrices(propagator_, passage_, {})->Apply(pair_), 0), 0, 1);
+}
+
+TEST_P(RandomCurve, MeetingARowLiesAboveTheExactNumberAndNearIt) {
+  Vector row = random_.Values(kStates, 0, 1);
+  const std::size_t outside = random_.Below(kStates);
+  row[outside] = 0;
+  const RowCurves rows =
+      RowCurves::Enclose(propagator_, passage_, Enclosure::Exactly(row), {}).value();
+  const Block piece = PieceOf(rows.Meet(pair_, row, {}).value(), 0);
+  for (const double position : {0.0, 0x1p-10, 0.125, 0.5, 0.875, 1.0}) {
+    const std::vector<Range> exact = ExactAt(position);
+    long double number = 0;
+    for (std::size_t state = 0; state < kStates; ++state) number += row[state] * exact[state].lower;
+    for (std::size_t state = 0; state < kStates; ++state) {
+      const double bound = ValueAt(piece, state, position);
+      EXPECT_GE(bound, state == outside ? 0 : number) << position;
+      // The ends of a cubic have no remainder.
+      if (state == outside || passage_.series_degree > 0 || position != std::round(position))
+        continue;
+      EXPECT_NEAR(bound, static_cast<double>(number), 1e-6);
+    }
+  }
 }
 
 TEST_P(RandomCurve, SoDoItsHalvesAndItsQuadratic) {
