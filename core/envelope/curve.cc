@@ -74,13 +74,14 @@ absl::StatusOr<Curves> EncloseCurves(const Propagator& propagator, Direction dir
   Curves product;
   for (std::size_t begin = 0; begin <= first.degree; begin += group) {
     const std::size_t count = std::min(group, first.degree + 1 - begin);
-    WHENABOUTS_ASSIGN(const Curves second,
-                      EncloseFlow(propagator, direction, second_lead, passage,
-                                  first.controls.Columns(begin * width, count * width), context));
+    Block some = first.controls.Columns(begin * width, count * width);
+    if (begin + count > first.degree) first.controls = {};  // Leaves room for the second flow.
+    WHENABOUTS_ASSIGN(const Curves second, EncloseFlow(propagator, direction, second_lead, passage,
+                                                       std::move(some), context));
     if (begin == 0) {
       product.degree = first.degree + second.degree;
       product.rounding = first.rounding + second.rounding + Roundings(product.degree + 8);
-      product.controls = Block(first.controls.rows(), (product.degree + 1) * width);
+      product.controls = Block(second.controls.rows(), (product.degree + 1) * width);
       second_binomials = Binomials(second.degree);
       binomials = Binomials(product.degree);
     }

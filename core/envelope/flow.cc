@@ -2,6 +2,8 @@
 
 #include <array>
 #include <cmath>
+#include <span>
+#include <vector>
 
 #include "core/envelope/fourth_derivative.h"
 #include "core/envelope/pairs.h"
@@ -11,8 +13,9 @@ namespace whenabouts {
 namespace {
 
 // The cubic through the flow at s = 0, 1/4, 3/4 and 1 has these controls in terms of those values.
+constexpr std::size_t kNodes = 4;
 constexpr std::array<double, 3> kNodeSteps = {0.25, 0.5, 0.25};
-constexpr std::array<std::array<double, 4>, 4> kControlsFromNodes = {{
+constexpr std::array<std::array<double, kNodes>, kNodes> kControlsFromNodes = {{
     {1, 0, 0, 0},
     {-10.0 / 9, 24.0 / 9, -8.0 / 9, 3.0 / 9},
     {3.0 / 9, -8.0 / 9, 24.0 / 9, -10.0 / 9},
@@ -21,6 +24,52 @@ constexpr std::array<std::array<double, 4>, 4> kControlsFromNodes = {{
 // The cubic is off by at most s (1 - s) 3/16 / 4! times the fourth derivative, and s (1 - s) is a
 // third of the two inner Bernstein polynomials.
 constexpr double kRemainderShare = 1.0 / 384;
+
+using NodeErrors = std::array<TransientError, kNodes>;
+
+// What the errors of a pair's flow depend on.
+struct Source {
+  StateSet closure;
+  double norm = 0;
+};
+
+// `block` holds a block of pairs for each node. Replaces one pair's nodes by its controls.
+void TurnIntoControls(std::size_t pair, const Source& source, const NodeErrors& errors,
+                      bool starts_exactly, std::span<const double> derivative, Block& block) {
+  std::array<std::span<double>, kNodes> values;
+  std::array<std::span<double>, kNodes> magnitudes;
+  std::array<double, kNodes> absolute{};
+  for (std::size_t control = 0; control < kNodes; ++control) {
+    const std::size_t column = control * block.columns() / kNodes + 2 * pair;
+    values[control] = block[column];
+    magnitudes[control] = block[column + 1];
+    for (std::size_t node = 0; node < kNodes; ++node) {
+      absolute[control] +=
+          2 * std::abs(kControlsFromNodes[control][node]) * errors[node].absolute * source.norm;
+    }
+  }
+  for (std::size_t state = 0; state < block.rows(); ++state) {
+    std::array<double, kNodes> value{};
+    std::array<double, kNodes> magnitude{};
+    for (std::size_t control = 0; control < kNodes; ++control) {
+      for (std::size_t node = 0; node < kNodes; ++node) {
+        const double weight = kControlsFromNodes[control][node];
+        if (weight == 0) continue;
+        const double relative = std::abs(weight) * (errors[node].relative + Roundings(8));
+        value[control] += weight * values[node][state] + relative * magnitudes[node][state];
+        magnitude[control] += weight * magnitudes[node][state];
+      }
+      if (source.closure[state] == 0 || (control == 0 && starts_exactly)) continue;
+      const double share = control == 0 || control == 3 ? 0 : 1.001 * kRemainderShare;
+      value[control] += absolute[control] + share * derivative[state];
+      magnitude[control] = std::max(magnitude[control], kSmallestMagnitude);
+    }
+    for (std::size_t control = 0; control < kNodes; ++control) {
+      values[control][state] = value[control];
+      magnitudes[control][state] = magnitude[control];
+    }
+  }
+}
 
 // Column j holds the weights of x, Ux, U^2 x, ... in control j; the last row's is the tail's.
 Block SeriesCoefficients(long double jumps, std::size_t degree) {
@@ -64,47 +113,30 @@ absl::StatusOr<Curves> InterpolateFlow(const Propagator& propagator, const Flow&
   WHENABOUTS_ASSIGN(const Block derivative,
                     BoundFourthDerivative(propagator, rest, pairs, context));
 
-  std::array<Block, 4> nodes;
-  std::array<TransientError, 4> errors;
-  for (std::size_t node = 0; node < nodes.size(); ++node) {
-    nodes[node] = node == 0 ? pairs : nodes[node - 1];
+  std::vector<Source> sources;
+  for (std::size_t pair = 0; pair < PairCount(pairs); ++pair) {
+    WHENABOUTS_TRY(context.Check());
+    sources.push_back({propagator.chain().Closure(flow.direction, pairs[2 * pair + 1]),
+                       Norm(flow.direction, pairs[2 * pair + 1])});
+  }
+
+  // These blocks set a large model's peak memory, so the controls take the place of the nodes.
+  curves.controls = Block(pairs.rows(), 0);
+  curves.controls.Reserve(kNodes * pairs.columns());
+  NodeErrors errors;
+  for (std::size_t node = 0; node < kNodes; ++node) {
     const double duration = node == 0 ? rest.lead : kNodeSteps[node - 1] * flow.width;
-    WHENABOUTS_ASSIGN(errors[node], propagator.Advance(flow.direction, duration, Reuse::kOften,
-                                                       nodes[node], context));
+    WHENABOUTS_ASSIGN(errors[node],
+                      propagator.Advance(flow.direction, duration, Reuse::kOften, pairs, context));
     if (node > 0) errors[node] = errors[node - 1].Then(errors[node]);
+    curves.controls.Append(pairs);
   }
   curves.rounding += 5 * (errors.back().relative + Roundings(8));
 
-  curves.controls = Block(pairs.rows(), 4 * pairs.columns());
-  for (std::size_t pair = 0; pair < PairCount(pairs); ++pair) {
+  for (std::size_t pair = 0; pair < sources.size(); ++pair) {
     WHENABOUTS_TRY(context.Check());
-    const StateSet closure = propagator.chain().Closure(flow.direction, pairs[2 * pair + 1]);
-    const double norm = Norm(flow.direction, pairs[2 * pair + 1]);
-    for (std::size_t control = 0; control < 4; ++control) {
-      const std::span<double> values = curves.controls[control * pairs.columns() + 2 * pair];
-      const std::span<double> magnitudes =
-          curves.controls[control * pairs.columns() + 2 * pair + 1];
-      double absolute = 0;
-      for (std::size_t node = 0; node < 4; ++node) {
-        const double weight = kControlsFromNodes[control][node];
-        if (weight == 0) continue;
-        const double relative = std::abs(weight) * (errors[node].relative + Roundings(8));
-        absolute += 2 * std::abs(weight) * errors[node].absolute * norm;
-        const std::span<const double> node_values = nodes[node][2 * pair];
-        const std::span<const double> node_magnitudes = nodes[node][2 * pair + 1];
-        for (std::size_t state = 0; state < closure.size(); ++state) {
-          values[state] += weight * node_values[state] + relative * node_magnitudes[state];
-          magnitudes[state] += weight * node_magnitudes[state];
-        }
-      }
-      if (control == 0 && propagator.IsIdentity(rest.lead)) continue;
-      const double share = control == 0 || control == 3 ? 0 : 1.001 * kRemainderShare;
-      for (std::size_t state = 0; state < closure.size(); ++state) {
-        if (closure[state] == 0) continue;
-        values[state] += absolute + share * derivative[pair][state];
-        magnitudes[state] = std::max(magnitudes[state], kSmallestMagnitude);
-      }
-    }
+    TurnIntoControls(pair, sources[pair], errors, propagator.IsIdentity(rest.lead),
+                     derivative[pair], curves.controls);
   }
   Raise(Roundings(1), curves.controls);
   return curves;
