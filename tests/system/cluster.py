@@ -3,6 +3,7 @@ import contextlib
 import os
 import re
 import shutil
+import signal
 import socket
 import socketserver
 import struct
@@ -11,7 +12,7 @@ import threading
 import urllib.request
 
 from harness import PATIENCE, ROOT, SystemTest, clean_environment, wait_until
-from postgres import Postgres, free_port
+from postgres import Postgres, reserved_port
 
 HAPROXY = shutil.which("haproxy", path=f"{os.environ['PATH']}:/usr/sbin")
 # As in a container network, the replicas have the same ports and an address each.
@@ -26,6 +27,28 @@ def fetch(url, body=None, headers=(), context=None):
                                          urllib.request.HTTPSHandler(context=context))
     with opener.open(request, timeout=PATIENCE) as response:
         return response.read().decode()
+
+
+def has_logged(replica, name, verb):
+    """Whether a replica has said that its work on a job or a monitor has, say, "ended"."""
+    kind, _, id = name.partition("/")
+    phrase = f"{'job' if kind == 'jobs' else 'refresh'} {verb}"
+    return any(phrase in line and id in line for line in replica.log().splitlines())
+
+
+def has_begun(replica, name):
+    # On a crowded machine, even the first to begin may have had to take the work over.
+    return has_logged(replica, name, "started") or has_logged(replica, name, "taken over")
+
+
+def freeze_at_work(replica, *names):
+    """False, and the replica goes on, if the work on one of these had ended by then."""
+    replica.process.send_signal(signal.SIGSTOP)
+    os.waitid(os.P_PID, replica.process.pid, os.WSTOPPED)
+    if not any(has_logged(replica, name, "ended") for name in names):
+        return True
+    replica.process.send_signal(signal.SIGCONT)
+    return False
 
 
 class NameLookup(socketserver.BaseRequestHandler):
@@ -47,7 +70,7 @@ class ClusterTest(SystemTest):
     def setUp(self):
         self.database = self.enterContext(Postgres())
         self.replicas = {}
-        self._grpc_port, self._http_port = free_port(), free_port()
+        self._grpc_port, self._http_port = (self.enterContext(reserved_port()) for _ in range(2))
         self._files = self.folder()
         self._proxy_log = self._files / "proxy.log"
         (self._files / "tokens").write_text(f"read-write {TOKEN}\n")

@@ -6,24 +6,22 @@ import unittest
 from google.protobuf.json_format import MessageToDict
 
 import promise
-from cluster import HOSTS, TOKEN, ClusterTest
+from cluster import HOSTS, TOKEN, ClusterTest, freeze_at_work, has_begun, has_logged
 from cluster_clients import Appender, Submitter, Watcher, retried
 from harness import (COMMAND, PATIENCE, PUMP_MAX, PUMP_MIN, PUMP_PROPERTY, PUMP_SETTINGS, ROOT,
                      clean_environment, definition, endless, wait_until)
 from whenabouts.v1 import job_pb2, update_pb2
 
 TOLERANCE = 1e-6
+# For work that is to be interrupted: if a crowded machine misses that, it gets the next.
+TIME_LIMITS = [3, 12, 48]
 
 
-def slow(seconds=4):
+def slow(seconds):
     """An analysis that takes its time limit."""
     fields = endless()
     fields["question"]["time_limit_seconds"] = seconds
     return fields
-
-
-def logged(replica, *phrases):
-    return any(all(each in line for each in phrases) for line in replica.log().splitlines())
 
 
 def ended_job(api, name):
@@ -55,16 +53,43 @@ class Cluster(ClusterTest):
             self.assertAlmostEqual(ours.lower, theirs.lower, delta=TOLERANCE)
             self.assertAlmostEqual(ours.upper, theirs.upper, delta=TOLERANCE)
 
-    def kill_the_owner(self, job):
+    def freeze_a_jobs_owner(self, api):
+        """Returns its host, a watcher of the job, and all jobs that were tried, that one last."""
+        jobs = []
+        for seconds in TIME_LIMITS:
+            jobs.append(retried(api.SubmitJob, request_id=f"slow-{seconds}",
+                                **slow(seconds)).job.name)
+            watcher = self.start(Watcher(api.WatchJob, api.WatchJob, name=jobs[-1]))
+            owner = wait_until(
+                lambda: next((host for host in HOSTS
+                              if has_begun(self.replicas[host], jobs[-1])), None),
+                "a replica has the job")
+            if freeze_at_work(self.replicas[owner], jobs[-1]):
+                return owner, watcher, jobs
+        self.fail("every job ended before its owner could be stopped")
+
+    def freeze_with_all_work(self, replica):
+        """Returns the names of a job and two monitors that the only replica has leases on."""
+        api = self.api_of(replica)
+        api.CreateModel(model_id="slow", definition=endless()["definition"])
+        for seconds in TIME_LIMITS:
+            work = slow(seconds)
+            job = api.SubmitJob(**work).job.name
+            names = [api.CreateMonitor(
+                monitor_id=f"{each}-{seconds}", evidence=work["evidence"],
+                settings={"model": "models/slow", "question": work["question"]}).monitor.name
+                for each in ["kept", "changed"]]
+            wait_until(lambda: all(has_begun(replica, each) for each in [job, *names]),
+                       "all work has begun")
+            if freeze_at_work(replica, job, *names):
+                return job, names
+        self.fail("some work always ended before the replica could be stopped")
+
+    def kill_the_owner(self, victim, job):
         """Returns the hosts that are left, once one has taken the job over."""
-        job_id = job.removeprefix("jobs/")
-        victim = wait_until(
-            lambda: next((host for host in HOSTS
-                          if logged(self.replicas[host], "job started", job_id)), None),
-            "a replica has the job")
         self.replicas[victim].stop(signal.SIGKILL)
         left = [host for host in HOSTS if host != victim]
-        wait_until(lambda: any(logged(self.replicas[host], "job taken over", job_id)
+        wait_until(lambda: any(has_logged(self.replicas[host], job, "taken over")
                                for host in left), "the job is taken over")
         self.assertGreater(sum(self.metric(host, "whenabouts_takeovers_total") for host in left), 0)
         return left
@@ -72,7 +97,11 @@ class Cluster(ClusterTest):
     def crash_the_database(self, api, hosts):
         self.database.stop()
         self.await_ready(0)
-        for each in [api, *(self.api_of(self.replicas[host]) for host in hosts)]:
+        direct = [self.api_of(self.replicas[host]) for host in hosts]
+        # The proxy also gives up on a replica that is merely slow.
+        wait_until(lambda: not any(each.GetServerStatus().store_available for each in direct),
+                   "the replicas have noticed")
+        for each in [api, *direct]:
             self.assert_refused("STORE_UNAVAILABLE", each.ListMonitors)
             self.assert_refused("STORE_UNAVAILABLE", each.WatchMonitors)
             self.assert_refused("STORE_UNAVAILABLE", each.AppendObservations, name="monitors/0",
@@ -97,9 +126,8 @@ class Cluster(ClusterTest):
         writers = [*appenders, submitter]
         self.await_progress(writers)
 
-        long_job = api.SubmitJob(**slow()).job.name
-        job_watcher = self.start(Watcher(api.WatchJob, api.WatchJob, name=long_job))
-        left = self.kill_the_owner(long_job)
+        victim, job_watcher, long_jobs = self.freeze_a_jobs_owner(api)
+        left = self.kill_the_owner(victim, long_jobs[-1])
         self.await_progress(writers)
         self.crash_the_database(api, left)
         self.await_progress(writers)
@@ -129,13 +157,13 @@ class Cluster(ClusterTest):
         self.assertTrue(any(len(watcher.streams) > 1 for watcher in watchers))
 
         self.assertCountEqual([job.name for job in api.ListJobs(page_size=1000).jobs],
-                              [long_job, *submitter.jobs])
+                              [*long_jobs, *submitter.jobs])
         for name in submitter.jobs:
             update = ended_job(api, name).update
             self.assertEqual(update.stop_reason, update_pb2.STOP_REASON_CONVERGED)
             self.assertTrue(update.max.lower <= PUMP_MAX <= update.max.upper, update)
             self.assertTrue(update.min.lower <= PUMP_MIN <= update.min.upper, update)
-        self.assertEqual(ended_job(api, long_job).state, job_pb2.JOB_STATE_SUCCEEDED)
+        self.assertEqual(ended_job(api, long_jobs[-1]).state, job_pb2.JOB_STATE_SUCCEEDED)
         job_watcher.join(PATIENCE)
         job_watcher.finish()
         for stream in job_watcher.streams:
@@ -146,17 +174,7 @@ class Cluster(ClusterTest):
     def test_a_frozen_replica_overwrites_nothing_when_it_thaws(self):
         # Alone at first, so that it holds all the leases.
         frozen = self.add_replica()
-        api = self.api_of(frozen)
-        work = slow(3)
-        api.CreateModel(model_id="slow", definition=work["definition"])
-        job = api.SubmitJob(**work).job.name
-        names = [api.CreateMonitor(
-            monitor_id=each, evidence=work["evidence"],
-            settings={"model": "models/slow", "question": work["question"]}).monitor.name
-            for each in ["unchanged", "changed"]]
-        wait_until(lambda: logged(frozen, "job started")
-                   and frozen.log().count("refresh started") == 2, "all work has begun")
-        frozen.process.send_signal(signal.SIGSTOP)
+        job, names = self.freeze_with_all_work(frozen)
         self.addCleanup(frozen.process.send_signal, signal.SIGCONT)
 
         api, other = self.api_of(self.add_replica()), self.api_of(self.add_replica())
@@ -165,7 +183,7 @@ class Cluster(ClusterTest):
             api.GetMonitor(name=name, wait=True)
         self.assertGreaterEqual(
             sum(self.metric(host, "whenabouts_takeovers_total") for host in HOSTS[1:]), 3)
-        api.UpdateMonitor(name="monitors/changed", settings={
+        api.UpdateMonitor(name=names[1], settings={
             "model": "models/slow", "question": {"property": "true"}})
 
         def state(api):

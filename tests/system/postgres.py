@@ -2,6 +2,7 @@
 
 As a program it runs a command with WHENABOUTS_TEST_POSTGRES set to the server's URI.
 """
+import contextlib
 import glob
 import os
 import pathlib
@@ -18,6 +19,15 @@ def free_port():
         return probe.getsockname()[1]
 
 
+@contextlib.contextmanager
+def reserved_port():
+    """A port that a server can listen on, and that the system gives to nobody else meanwhile."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        yield holder.getsockname()[1]
+
+
 class Postgres:
     """Runs within a `with` block."""
 
@@ -30,7 +40,8 @@ class Postgres:
         self._user = "postgres" if os.geteuid() == 0 else None
         if self._user:
             shutil.chown(self._folder, self._user)
-        self.port = free_port()
+        self._reservation = contextlib.ExitStack()
+        self.port = self._reservation.enter_context(reserved_port())
         self.uri = f"postgresql://whenabouts@127.0.0.1:{self.port}/postgres"
         self._run("initdb", "--no-sync", "--auth=trust", "--username=whenabouts",
                   "--encoding=UTF8", "--locale=C")
@@ -39,6 +50,7 @@ class Postgres:
 
     def __exit__(self, *_):
         self.stop(check=False)
+        self._reservation.close()
         shutil.rmtree(self._folder)
 
     def start(self):

@@ -65,6 +65,12 @@ class Streams(harness.SystemTest):
         truths = {key: self.truth(observations) for key, observations in evidence.items()}
 
         recordings.append((slow_responses, self.readers.submit(read_rest, slow, slow_responses)))
+
+        # A server that stops waits only so long for its readers.
+        def has_caught_up():
+            seen = promise.check_monitor_stream(slow_responses[:], closed=False)
+            return all((name, 13) in seen for name in names)
+        harness.wait_until(has_caught_up, "the slow reader has caught up")
         self.assertEqual(self.daemon.stop(), 0)
         for responses, end in [*recordings, cut_off]:
             whole = responses is not cut_off[0]
