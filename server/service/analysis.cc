@@ -16,13 +16,16 @@ absl::StatusOr<Inquiry> Analyst::Read(const v1::AnalyzeRequest& request) const {
   return inquiry;
 }
 
-absl::Status Analyst::Run(const v1::AnalyzeRequest& subject, const Inquiry& inquiry,
+absl::StatusOr<BuiltModel> Analyst::ModelOf(const v1::AnalyzeRequest& subject,
+                                            const Inquiry& inquiry,
+                                            const WorkContext& context) const {
+  return subject.has_model() ? catalog_.Load(subject.model(), context)
+                             : builder_.BuildFor(inquiry.query, subject.definition(), context);
+}
+
+absl::Status Analyst::Run(const BuiltModel& model, const Inquiry& inquiry,
                           std::chrono::steady_clock::time_point start, WorkContext context,
                           const Listener& listener) const {
-  WHENABOUTS_ASSIGN(const BuiltModel model,
-                    subject.has_model()
-                        ? catalog_.Load(subject.model(), context)
-                        : builder_.BuildFor(inquiry.query, subject.definition(), context));
   // From when the model is built, so that it always ends in bounds.
   context.deadline =
       DeadlineIn(std::min(absl::Seconds(inquiry.time_limit_seconds), options_.max_time));

@@ -24,9 +24,16 @@ class Analyst {
   // The question with its evidence.
   absl::StatusOr<Inquiry> Read(const v1::AnalyzeRequest& request) const;
 
-  // Blocks. Only the model of `subject` is used. If there were reports, the last has a stop reason,
-  // and then only a fault of ours is an error.
-  absl::Status Run(const v1::AnalyzeRequest& subject, const Inquiry& inquiry,
+  // The rest block. Of `subject` only the model is used.
+  absl::StatusOr<BuiltModel> ModelOf(const v1::AnalyzeRequest& subject, const Inquiry& inquiry,
+                                     const WorkContext& context) const;
+  absl::StatusOr<BuiltModel> ModelOf(const store::StoredModel& stored,
+                                     const WorkContext& context) const {
+    return catalog_.Load(stored, context);
+  }
+
+  // If there were reports, the last has a stop reason, and then only a fault of ours is an error.
+  absl::Status Run(const BuiltModel& model, const Inquiry& inquiry,
                    std::chrono::steady_clock::time_point start, WorkContext context,
                    const Listener& listener) const;
 

@@ -26,6 +26,13 @@ absl::Status CheckHeld(const absl::StatusOr<bool>& held) {
   return *held ? absl::OkStatus() : absl::NotFoundError("the lease is void");
 }
 
+// Damaged input fails the work, since no later claim would find it any better.
+absl::Status UnlessDamage(const absl::Status& status, absl::Status& damage) {
+  if (!absl::IsDataLoss(status)) return status;
+  damage = status;
+  return absl::OkStatus();
+}
+
 class JobAssignment final : public Assignment {
  public:
   explicit JobAssignment(Surroundings around) : around_(std::move(around)) {}
@@ -35,16 +42,23 @@ class JobAssignment final : public Assignment {
     WHENABOUTS_TRY(
         around_.storage.Transact(store::Access::kWriteUnsynced, context,
                                  [&](Transaction& t) { return CheckHeld(Save(t, {})); }));
-    Loaded loaded;
+    absl::Status damage;
     WHENABOUTS_TRY(around_.storage.Read(context, [&](Transaction& t) {
       WHENABOUTS_ASSIGN(store::StoredJob stored, store::FindJob(t, name));
       basis_ = std::move(stored.job);
-      WHENABOUTS_ASSIGN(loaded.subject, store::ReadJobRequest(t, name));
-      return absl::OkStatus();
+      request_ = store::ReadJobRequest(t, name);
+      return UnlessDamage(request_.status(), damage);
     }));
-    loaded.inquiry = around_.analyst.Read(loaded.subject);
+    if (!damage.ok()) return Loaded{damage};
+    Loaded loaded{around_.analyst.Read(*request_)};
     if (basis_.has_update()) loaded.earlier = basis_.update();
     return loaded;
+  }
+
+  // The catalog keeps the model until the job has ended.
+  absl::StatusOr<BuiltModel> BuildModel(const Inquiry& inquiry,
+                                        const WorkContext& context) const override {
+    return around_.analyst.ModelOf(*request_, inquiry, context);
   }
 
   absl::StatusOr<bool> IsCancelled(Transaction& transaction) const override {
@@ -65,6 +79,8 @@ class JobAssignment final : public Assignment {
     return around_.mirror.jobs().Show(basis_, update) || around_.mirror.jobs().watchers() == 0;
   }
 
+  bool IsShownInBrief() const override { return false; }
+
   LogEvent Event(const std::string& verb) const override {
     return {LogEvent::Level::kInfo, "job " + verb, {{"job", IdOf(around_.lease.name)}}};
   }
@@ -72,6 +88,7 @@ class JobAssignment final : public Assignment {
  private:
   const Surroundings around_;
   v1::Job basis_;
+  absl::StatusOr<v1::AnalyzeRequest> request_;
 };
 
 class MonitorAssignment final : public Assignment {
@@ -80,12 +97,17 @@ class MonitorAssignment final : public Assignment {
 
   absl::StatusOr<Loaded> Load(const WorkContext& context) override {
     std::vector<v1::Observation> observations;
+    const auto read_input = [&](Transaction& t) {
+      // With the revision, since after a later one the model's name is free for another.
+      WHENABOUTS_ASSIGN(model_, store::FindModel(t, basis_.settings().model()));
+      WHENABOUTS_ASSIGN(observations, store::ReadObservations(t, around_.lease.name));
+      return absl::OkStatus();
+    };
+    absl::Status damage;
     const auto read = [&](Transaction& t) {
       WHENABOUTS_TRY(CheckHeld(store::Holds(t, around_.lease)));
       WHENABOUTS_ASSIGN(basis_, store::ReadFullMonitor(t, around_.lease.name));
-      if (IsAnswered(basis_)) return absl::OkStatus();
-      WHENABOUTS_ASSIGN(observations, store::ReadObservations(t, around_.lease.name));
-      return absl::OkStatus();
+      return IsAnswered(basis_) ? absl::OkStatus() : UnlessDamage(read_input(t), damage);
     };
     WHENABOUTS_TRY(around_.storage.Read(context, read));
     if (IsAnswered(basis_)) {
@@ -95,13 +117,17 @@ class MonitorAssignment final : public Assignment {
       }));
       WHENABOUTS_TRY(around_.storage.Read(context, read));
     }
-    Loaded loaded;
-    loaded.subject.set_model(basis_.settings().model());
+    if (!damage.ok()) return Loaded{damage};
     // "Now" is the revision's time, so that every server which takes it up answers the same.
-    loaded.inquiry =
-        InquiryOf(basis_.settings(), observations, FromTimestamp(basis_.revision_time()));
+    Loaded loaded{
+        InquiryOf(basis_.settings(), observations, FromTimestamp(basis_.revision_time()))};
     if (basis_.update_revision() == basis_.revision()) loaded.earlier = basis_.update();
     return loaded;
+  }
+
+  absl::StatusOr<BuiltModel> BuildModel(const Inquiry& /*inquiry*/,
+                                        const WorkContext& context) const override {
+    return around_.analyst.ModelOf(model_, context);
   }
 
   absl::StatusOr<bool> IsCancelled(Transaction& /*transaction*/) const override { return false; }
@@ -116,6 +142,8 @@ class MonitorAssignment final : public Assignment {
     return around_.mirror.monitors().Show(basis_, update);
   }
 
+  bool IsShownInBrief() const override { return true; }
+
   LogEvent Event(const std::string& verb) const override {
     return {LogEvent::Level::kDebug,
             "refresh " + verb,
@@ -125,6 +153,7 @@ class MonitorAssignment final : public Assignment {
  private:
   const Surroundings around_;
   v1::Monitor basis_;
+  store::StoredModel model_;
 };
 
 }  // namespace

@@ -15,7 +15,6 @@ namespace whenabouts {
 class Assignment {
  public:
   struct Loaded {
-    v1::AnalyzeRequest subject;         // For its model.
     absl::StatusOr<Inquiry> inquiry;    // An error here is the work's answer.
     std::optional<v1::Update> earlier;  // What was proved before an interruption.
   };
@@ -29,6 +28,9 @@ class Assignment {
 
   // Errors are the store's, or NOT_FOUND if the work is no longer ours.
   virtual absl::StatusOr<Loaded> Load(const WorkContext& context) = 0;
+  // Blocks. For an inquiry that was loaded.
+  virtual absl::StatusOr<BuiltModel> BuildModel(const Inquiry& inquiry,
+                                                const WorkContext& context) const = 0;
   // Whether someone wants it stopped, though the lease holds.
   virtual absl::StatusOr<bool> IsCancelled(store::Transaction& transaction) const = 0;
   // Returns whether the lease held.
@@ -36,6 +38,8 @@ class Assignment {
                                     const store::Outcome& outcome) const = 0;
   // Passes bounds to this server's watchers. False if that should be tried again.
   virtual bool Show(const v1::Update& update) const = 0;
+  // Whether watchers get only the bounds.
+  virtual bool IsShownInBrief() const = 0;
   // With the fields that say what it is about.
   virtual LogEvent Event(const std::string& verb) const = 0;
 };

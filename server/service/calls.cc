@@ -80,9 +80,10 @@ ResponseStream StartAnalysis(Workers& workers, const Analyst& analyst,
     // Before the model, so that a mistake in the log does not wait for a long build.
     WHENABOUTS_ASSIGN(Inquiry read, analyst.Read(*request));
     const auto inquiry = std::make_shared<const Inquiry>(std::move(read));
+    WHENABOUTS_ASSIGN(const BuiltModel model, analyst.ModelOf(*request, *inquiry, context));
     bool published = false;
     return analyst.Run(
-        *request, *inquiry, received, context, [&](std::shared_ptr<const Report> report) {
+        model, *inquiry, received, context, [&](std::shared_ptr<const Report> report) {
           channel->Publish(
               [report = std::move(report), inquiry, first = !std::exchange(published, true)] {
                 return AnalyzeResponseOf(*report, *inquiry, first);

@@ -5,7 +5,6 @@
 #include "server/api/names.h"
 #include "server/service/paging.h"
 #include "server/service/to_proto.h"
-#include "server/store/models.h"
 
 namespace whenabouts {
 namespace {
@@ -95,6 +94,11 @@ absl::StatusOr<v1::DeleteModelResponse> Catalog::Delete(const v1::DeleteModelReq
 
 absl::StatusOr<BuiltModel> Catalog::Load(const std::string& name, const WorkContext& context) {
   WHENABOUTS_ASSIGN(const store::StoredModel stored, Find(storage_, name, context));
+  return Load(stored, context);
+}
+
+absl::StatusOr<BuiltModel> Catalog::Load(const store::StoredModel& stored,
+                                         const WorkContext& context) {
   return builder_.Build(stored.digest, context, [&] {
     return storage_.Read(context, [&](Transaction& t) { return store::ReadDefinition(t, stored); });
   });

@@ -4,6 +4,7 @@
 
 #include "server/service/model_builder.h"
 #include "server/service/storage.h"
+#include "server/store/models.h"
 #include "whenabouts/v1/service.pb.h"
 
 namespace whenabouts {
@@ -27,6 +28,8 @@ class Catalog {
 
   // Builds the model from its stored definition, unless it is in memory.
   absl::StatusOr<BuiltModel> Load(const std::string& name, const WorkContext& context);
+  // The same, but never another model that has since been given its name.
+  absl::StatusOr<BuiltModel> Load(const store::StoredModel& stored, const WorkContext& context);
 
  private:
   const ServiceOptions& options_;

@@ -86,6 +86,18 @@ absl::StatusOr<Window> WindowOf(const v1::Observation& observation, const TimeOp
   return window;
 }
 
+// For one that has passed CheckKnown.
+absl::StatusOr<Observation> KnownObservationOf(const v1::Observation& observation,
+                                               const std::string& place, const TimeOptions& time) {
+  Observation result{.observed = observation.observed(),
+                     .place = observation.place().empty() ? place : observation.place()};
+  absl::StatusOr<Window> window = WindowOf(observation, time);
+  if (window.ok()) window = CheckWindow(*std::move(window));
+  if (!window.ok()) return BlameAt(Input::kEvidence, result.place, window.status());
+  result.window = *std::move(window);
+  return result;
+}
+
 }  // namespace
 
 absl::Status CheckKnown(const google::protobuf::Message& message) {
@@ -153,13 +165,7 @@ absl::StatusOr<Inquiry> InquiryOf(const v1::Question& question) {
 absl::StatusOr<Observation> ObservationOf(const v1::Observation& observation,
                                           const std::string& place, const TimeOptions& time) {
   WHENABOUTS_TRY(CheckKnown(observation));
-  Observation result{.observed = observation.observed(),
-                     .place = observation.place().empty() ? place : observation.place()};
-  absl::StatusOr<Window> window = WindowOf(observation, time);
-  if (window.ok()) window = CheckWindow(*std::move(window));
-  if (!window.ok()) return BlameAt(Input::kEvidence, result.place, window.status());
-  result.window = *std::move(window);
-  return result;
+  return KnownObservationOf(observation, place, time);
 }
 
 absl::StatusOr<Evidence> EvidenceOf(const v1::Evidence& evidence, const TimeOptions& time,
@@ -176,8 +182,9 @@ absl::StatusOr<Evidence> EvidenceOf(const v1::Evidence& evidence, const TimeOpti
   WHENABOUTS_TRY(CheckObservationCount(evidence.observations().size(), max_observations));
   Evidence listed;
   for (const v1::Observation& given : evidence.observations()) {
-    WHENABOUTS_ASSIGN(Observation observation,
-                      ObservationOf(given, absl::StrCat("observation ", listed.size() + 1), time));
+    WHENABOUTS_ASSIGN(
+        Observation observation,
+        KnownObservationOf(given, absl::StrCat("observation ", listed.size() + 1), time));
     listed.push_back(std::move(observation));
   }
   const v1::File& log = evidence.log();

@@ -24,7 +24,8 @@ class Mirror {
   void Notice(const std::string& name);
   void SetConnected(bool connected);
 
-  // A watch begins with a state that is no older than the call.
+  // The watch of one begins with a state that is no older than the call. That of all begins with
+  // what has been announced by then, which other servers' changes take a moment to be.
   ResponseStream WatchMonitors(const std::string& name, const std::stop_token& stop);
   ResponseStream WatchJob(const std::string& name, const std::stop_token& stop);
 

@@ -7,6 +7,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "server/api/names.h"
+#include "server/api/updates.h"
 #include "server/service/digest.h"
 #include "server/service/paging.h"
 
@@ -66,6 +67,7 @@ absl::StatusOr<v1::GetMonitorResponse> Monitors::Get(const v1::GetMonitorRequest
   return storage_.Read(context, [&](Transaction& t) -> absl::StatusOr<v1::GetMonitorResponse> {
     v1::GetMonitorResponse response;
     WHENABOUTS_ASSIGN(*response.mutable_monitor(), store::ReadFullMonitor(t, request.name()));
+    if (request.wait() && !IsAnswered(response.monitor())) return response;
     WHENABOUTS_ASSIGN(auto observations, store::ReadObservations(t, request.name()));
     for (v1::Observation& each : observations) *response.add_observations() = std::move(each);
     return response;

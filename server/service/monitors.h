@@ -13,7 +13,7 @@ class Monitors {
 
   absl::StatusOr<v1::CreateMonitorResponse> Create(const v1::CreateMonitorRequest& request,
                                                    const WorkContext& context);
-  // Does not wait.
+  // Does not wait. Where the caller is to wait and ask again, it leaves out the observations.
   absl::StatusOr<v1::GetMonitorResponse> Get(const v1::GetMonitorRequest& request,
                                              const WorkContext& context);
   absl::StatusOr<v1::ListMonitorsResponse> List(const v1::ListMonitorsRequest& request,

@@ -86,7 +86,8 @@ store::Outcome Refinement::Refine(const Assignment::Loaded& loaded, const WorkCo
     WHENABOUTS_TRY(loaded.inquiry.status());
     style_ = ReportStyle::Of(*loaded.inquiry);
     earlier_ = loaded.earlier;
-    return analyst_.Run(loaded.subject, *loaded.inquiry, start_, context,
+    WHENABOUTS_ASSIGN(const BuiltModel model, assignment_->BuildModel(*loaded.inquiry, context));
+    return analyst_.Run(model, *loaded.inquiry, start_, context,
                         [this](std::shared_ptr<const Report> report) {
                           const std::lock_guard lock(mutex_);
                           newest_.swap(report);
@@ -98,7 +99,7 @@ store::Outcome Refinement::Refine(const Assignment::Loaded& loaded, const WorkCo
                                    : absl::IsCancelled(status) || IsStoreOutage(status);
   store::Outcome outcome{stopped ? Stage::kGivenBack : Stage::kEnded};
   if (!stopped) outcome.error = status;
-  if (last != nullptr) outcome.update = UpdateOf(*last, /*final=*/!stopped);
+  if (last != nullptr) outcome.update = UpdateOf(*last, style_, /*final=*/!stopped);
   return outcome;
 }
 
@@ -115,7 +116,10 @@ absl::StatusOr<bool> Refinement::SaveLast(const store::Outcome& outcome, const W
 void Refinement::Show() {
   std::shared_ptr<const Report> newest = Newest();
   if (newest == shown_ || newest->update.stop_reason != StopReason::kRunning) return;
-  if (assignment_->Show(UpdateOf(*newest, /*final=*/false))) shown_ = std::move(newest);
+  ReportStyle style = style_;
+  // Dating long witnesses would hold up the thread that serves all watchers.
+  style.witnesses = !assignment_->IsShownInBrief();
+  if (assignment_->Show(UpdateOf(*newest, style, /*final=*/false))) shown_ = std::move(newest);
 }
 
 void Refinement::Tend() {
@@ -125,7 +129,7 @@ void Refinement::Tend() {
   in_doubt_ = false;
   const std::shared_ptr<const Report> newest = Newest();
   std::optional<store::Outcome> progress;
-  if (due && newest != saved_) progress = {.update = UpdateOf(*newest, /*final=*/false)};
+  if (due && newest != saved_) progress = {.update = UpdateOf(*newest, style_, /*final=*/false)};
   const auto is_wanted = [&](Transaction& t) -> absl::StatusOr<bool> {
     absl::StatusOr<bool> held = progress ? assignment_->Save(t, *progress)
                                 : due    ? store::Renew(t, lease_, options_.lease_term)
@@ -148,8 +152,8 @@ std::shared_ptr<const Report> Refinement::Newest() const {
   return newest_;
 }
 
-v1::Update Refinement::UpdateOf(const Report& report, bool final) const {
-  v1::Update update = ToProto(report, style_);
+v1::Update Refinement::UpdateOf(const Report& report, const ReportStyle& style, bool final) const {
+  v1::Update update = ToProto(report, style);
   if (!final) update.clear_stop_reason();
   if (earlier_) Tighten(update, *earlier_);
   return update;

@@ -43,7 +43,7 @@ class Refinement {
   absl::StatusOr<bool> SaveLast(const store::Outcome& outcome, const WorkContext& context,
                                 const std::stop_token& shutdown) const;
   std::shared_ptr<const Report> Newest() const;
-  v1::Update UpdateOf(const Report& report, bool final) const;
+  v1::Update UpdateOf(const Report& report, const ReportStyle& style, bool final) const;
 
   const store::Lease lease_;
   const ServiceOptions& options_;

@@ -59,6 +59,7 @@ v1::Side SideOf(const Side& side, const ReportStyle& style) {
     result.set_log_lower(side.log_lower);
     result.set_log_upper(side.log_upper);
   }
+  if (!style.witnesses) return result;
   result.mutable_witness()->Assign(side.witness.begin(), side.witness.end());
   if (style.calendar) {
     for (const double time : side.witness) result.add_witness_dates(style.calendar->Format(time));

@@ -24,6 +24,7 @@ struct ReportStyle {
   std::optional<double> at;
   bool logarithms = false;
   bool verdict = false;
+  bool witnesses = true;  // And the estimates that go with them.
 };
 
 v1::Model ToProto(const Model& model);

@@ -147,6 +147,15 @@ absl::Status SaveFailure(Transaction& transaction, v1::Monitor& monitor,
   return WriteMonitor(transaction, monitor, {});
 }
 
+// Until an answered monitor's next refresh, if it follows the present.
+std::optional<absl::Duration> PauseAfterAnswer(const v1::Monitor& monitor, absl::Time now) {
+  if (monitor.settings().follow_period_seconds() == 0) return std::nullopt;
+  const absl::Duration period = absl::Seconds(monitor.settings().follow_period_seconds());
+  // The answer is as of the revision's time, which after an outage may be long past.
+  const absl::Time taken_up = now - absl::Seconds(monitor.update().elapsed_seconds());
+  return taken_up - FromTimestamp(monitor.revision_time()) > period ? absl::ZeroDuration() : period;
+}
+
 absl::Status SaveUnderLease(Transaction& transaction, const Lease& lease, v1::Monitor& monitor,
                             const Outcome& outcome) {
   if (!outcome.error.ok()) {
@@ -170,9 +179,7 @@ absl::Status SaveUnderLease(Transaction& transaction, const Lease& lease, v1::Mo
     WHENABOUTS_TRY(transaction.Announce(lease.name));
     return Release(transaction, lease, absl::ZeroDuration());
   }
-  const double period = monitor.settings().follow_period_seconds();
-  return Release(transaction, lease,
-                 period > 0 ? std::optional(absl::Seconds(period)) : std::nullopt);
+  return Release(transaction, lease, PauseAfterAnswer(monitor, transaction.now()));
 }
 
 }  // namespace
@@ -184,8 +191,9 @@ absl::StatusOr<v1::Monitor> CommitChange(Transaction& transaction, const Monitor
   v1::Monitor& monitor = stored.monitor;
   std::uint32_t last_id = stored.last_observation_id;
   for (const v1::Observation& each : change.written) last_id = std::max(last_id, each.id());
+  // Without the old answer, which SQLite would write again with the row.
   WHENABOUTS_TRY(transaction.Execute(
-      "UPDATE monitors SET model = $2, last_observation_id = $3 WHERE name = $1",
+      "UPDATE monitors SET model = $2, last_observation_id = $3, answer = NULL WHERE name = $1",
       {monitor.name(), change.settings.model(), last_id}));
   *monitor.mutable_settings() = change.settings;
   WHENABOUTS_TRY(WriteEvidence(transaction, change));

@@ -1,5 +1,6 @@
 """What was acknowledged survives a kill and a full disk, and unfinished work resumes."""
 import concurrent.futures
+import contextlib
 import itertools
 import random
 import resource
@@ -13,6 +14,7 @@ import grpc
 
 import harness
 import promise
+from whenabouts.v1 import job_pb2
 
 
 def reading(number):
@@ -89,7 +91,53 @@ class Durability(harness.SystemTest):
         harness.wait_until(lambda: api.GetServerStatus().running_jobs == 1, "it resumes")
         job = api.CancelJob(name=name).job
         promise.check_updates([saved, job.update])
-        self.assertIn(name.removeprefix("jobs/"), daemon.log())
+        harness.wait_until(lambda: name.removeprefix("jobs/") in daemon.log(), "it is logged")
+
+    def start_endless_work(self, api):
+        """Returns the names of a job and a monitor."""
+        work = harness.endless()
+        api.CreateModel(model_id="p", definition=work["definition"])
+        monitor = api.CreateMonitor(monitor_id="a", evidence=work["evidence"],
+                                    settings={"model": "models/p", "question": work["question"]})
+        return api.SubmitJob(**work).job.name, monitor.monitor.name
+
+    def test_work_is_given_up_after_ten_deaths_and_a_change_revives_a_monitor(self):
+        daemon, api = self.start()
+        job, monitor = self.start_endless_work(api)
+
+        def are_both_running():
+            status = api.GetServerStatus()
+            return status.running_jobs == status.running_monitors == 1
+        harness.wait_until(lambda: api.GetJob(name=job).job.HasField("update"), "it is saved")
+        saved = api.GetJob(name=job).job.update
+        for _ in range(10):
+            harness.wait_until(are_both_running, "both are taken up")
+            daemon.stop(signal.SIGKILL)
+            self.assertNotIn(" failed", daemon.log())
+            daemon, api = self.start()
+
+        ended = list(api.WatchJob(name=job))[-1].job
+        self.assertEqual(ended.state, job_pb2.JOB_STATE_FAILED)
+        promise.check_updates([saved, ended.update])
+        for failure in [ended.failure, api.GetMonitor(name=monitor, wait=True).monitor.failure]:
+            self.assertEqual(failure.reason, "ABANDONED")
+        api.UpdateMonitor(name=monitor,
+                          settings={"model": "models/p", "question": {"property": "true"}})
+        revived = api.GetMonitor(name=monitor, wait=True).monitor
+        self.assertEqual((revived.update_revision, revived.HasField("failure")), (2, False))
+
+    def test_work_whose_input_is_damaged_fails_instead_of_waiting_for_ever(self):
+        daemon, api = self.start()
+        job, monitor = self.start_endless_work(api)
+        self.assertEqual(daemon.stop(), 0)
+        with contextlib.closing(sqlite3.connect(self.store)) as database:
+            database.executescript("UPDATE job_inputs SET request = x'ff';"
+                                   "UPDATE observations SET observation = x'ff'")
+        _, api = self.start()
+        self.assertEqual(list(api.WatchJob(name=job))[-1].job.failure.code, "DATA_LOSS")
+        failed = next(each for response in api.WatchMonitors(name=monitor)
+                      for each in response.monitors if each.HasField("failure"))
+        self.assertEqual(failed.failure.code, "DATA_LOSS")
 
     def test_a_full_disk_gives_an_error_and_loses_nothing(self):
         daemon, api = self.start(preexec_fn=lambda: signal.signal(signal.SIGXFSZ, signal.SIG_IGN))

@@ -4,6 +4,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "server/api/updates.h"
+#include "server/store/work.h"
 #include "tests/server/service/caller.h"
 
 namespace whenabouts {
@@ -288,10 +289,16 @@ TEST_F(Stored, HoldsMonitorsToTheLimits) {
 }
 
 TEST_F(Stored, AMonitorWhoseModelNoLongerBuildsShowsAFailure) {
-  ASSERT_TRUE(Create(PumpWith("calendar { start: '2026-01-01' time_unit: TIME_UNIT_YEAR }",
-                              "follow_period_seconds: 1"))
-                  .ok());
+  ASSERT_TRUE(Create().ok());
   ASSERT_FALSE(Answer().monitor().has_failure());
+  service_ = nullptr;
+  // As when its period passes while no server runs.
+  ASSERT_EQ(scratch_.Open()->Transact(store::Access::kWrite,
+                                      [](store::Transaction& t) {
+                                        return store::Enqueue(t, store::WorkKind::kMonitor,
+                                                              "monitors/a");
+                                      }),
+            absl::OkStatus());
   Restart({.model_limits = {.max_states = 2}});
   WaitUntil([&] { return Answer().monitor().has_failure(); });
   const v1::Monitor monitor = Answer().monitor();

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <thread>
 
 #include "server/store/database.h"
 
@@ -23,8 +24,15 @@ class SharedStore {
       shared_.listeners_.at(this).connected(!away);
     }
 
+    // As if the service's other threads were frozen.
+    void KeepForThisThread() { kept_for_ = std::this_thread::get_id(); }
+
     absl::Status Transact(store::Access access, Work work) override {
-      return away_ ? store::Unavailable("cut off") : shared_.database_->Transact(access, work);
+      const std::thread::id only = kept_for_;
+      if (away_ || (only != std::thread::id() && only != std::this_thread::get_id())) {
+        return store::Unavailable("cut off");
+      }
+      return shared_.database_->Transact(access, work);
     }
 
     void Listen(store::Listener listener) override {
@@ -43,6 +51,7 @@ class SharedStore {
 
     SharedStore& shared_;
     std::atomic<bool> away_ = false;
+    std::atomic<std::thread::id> kept_for_;
   };
 
   explicit SharedStore(std::unique_ptr<store::Database> database) : database_(std::move(database)) {

@@ -1,8 +1,11 @@
+#include <cmath>
+#include <latch>
 #include <list>
 #include <random>
 #include <thread>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "server/api/updates.h"
 #include "tests/server/service/caller.h"
 #include "tests/server/service/shared_store.h"
@@ -142,7 +145,10 @@ TEST_F(Stored, AChangeSupersedesTheRunningRefinement) {
   MonitorWatch slow(*service_, "");
   ReadUntilBounds(slow, 1);
   for (std::uint32_t revision = 1; revision <= 3; ++revision) {
-    ReadUntilBounds(one, revision);
+    // The very first bounds may be the trivial ones.
+    ReadUntil(one, [=](const v1::Monitor& monitor) {
+      return monitor.update_revision() == revision && monitor.update().max().lower() > 0;
+    });
     ASSERT_TRUE(Append("0", "true").ok());
   }
   ReadUntilBounds(one, 4);
@@ -198,14 +204,18 @@ TEST_F(Stored, WatchersComeAndGoWhileMonitorsDo) {
 class Replicas : public testing::Test {
  protected:
   struct Replica {
-    explicit Replica(std::unique_ptr<SharedStore::Link> owned)
-        : link(*owned), service({.workers = 1, .lease_term = absl::Seconds(1)}, std::move(owned)) {}
+    Replica(std::unique_ptr<SharedStore::Link> owned, Log log)
+        : link(*owned),
+          service({.workers = 1, .lease_term = absl::Seconds(1), .log = std::move(log)},
+                  std::move(owned)) {}
 
     SharedStore::Link& link;
     Service service;
   };
 
-  Replica& Add() { return replicas_.emplace_back(std::make_unique<SharedStore::Link>(shared_)); }
+  Replica& Add(Log log = ServiceOptions().log) {
+    return replicas_.emplace_back(std::make_unique<SharedStore::Link>(shared_), std::move(log));
+  }
 
   ScratchStore scratch_;
   SharedStore shared_{scratch_.Open()};
@@ -233,6 +243,42 @@ TEST_F(Replicas, WorkOfOneThatIsCutOffIsTakenOverAndItsWatchersCatchUp) {
   WaitUntil([&] { return first.service.stats().running_jobs == 0; });
   EXPECT_EQ(Call<v1::GetJobResponse>(first.service, name).value().job().SerializeAsString(),
             cancelled.SerializeAsString());
+}
+
+TEST_F(Replicas, ALateAnswerIsForTheModelThatItsRevisionHad) {
+  std::atomic<bool> frozen = false;
+  std::latch thawed(1);
+  std::atomic<SharedStore::Link*> to_freeze = nullptr;
+  Replica& late = Add([&](const LogEvent& event) {
+    if (!event.message.starts_with("refresh ")) return;
+    SharedStore::Link* const link = to_freeze.exchange(nullptr);
+    if (link == nullptr) return;
+    link->KeepForThisThread();
+    frozen = true;
+    thawed.wait();
+  });
+  const auto add_fuse = [](Service& service, const std::string& id, const std::string& rate) {
+    const std::string fuse = absl::StrReplaceAll(kFuse, {{"rates: 1", "rates: " + rate}});
+    EXPECT_TRUE(Call<v1::CreateModelResponse>(service, "model_id: '" + id + "' " + fuse).ok());
+  };
+  const auto on = [](const std::string& id) {
+    return " settings { model: 'models/" + id + "' question { property: 'P=? [F<=1 blown]' } }";
+  };
+  add_fuse(late.service, "fuse", "1");
+  add_fuse(late.service, "spare", "1");
+  to_freeze = &late.link;
+  // Its answer may have to wait for the frozen worker.
+  const Reader<v1::CreateMonitorResponse> creating(late.service, "monitor_id: 'a'" + on("fuse"));
+  WaitUntil([&] { return frozen.load(); });
+
+  Service& other = Add().service;
+  EXPECT_TRUE(Call<v1::UpdateMonitorResponse>(other, "name: 'monitors/a'" + on("spare")).ok());
+  EXPECT_TRUE(Call<v1::DeleteModelResponse>(other, "name: 'models/fuse'").ok());
+  add_fuse(other, "fuse", "5");
+  thawed.count_down();
+  late.service.Drain(absl::Minutes(1));
+  const auto history = Call<v1::ListRevisionsResponse>(other, "name: 'monitors/a'").value();
+  ExpectEncloses(history.revisions(1).update().max(), -std::expm1(-1), INFINITY);
 }
 
 TEST_F(Replicas, RivalAppendsAllLandAndAMissedDeletionIsCaughtUp) {

@@ -136,6 +136,23 @@ TEST_F(Store, ForgetsOnlyOldRevisionsOfTheClock) {
   EXPECT_THAT(kept, testing::ElementsAre(6, 5, 1));
 }
 
+TEST_F(Store, AnAnswerForATimeLongPastIsRefreshedAtOnce) {
+  for (const absl::Duration age : {kLong / 2, 2 * kLong}) {
+    MonitorChange change = NewMonitor(absl::FormatDuration(age));
+    change.settings.set_follow_period_seconds(absl::ToDoubleSeconds(kLong));
+    v1::Monitor basis = Do(CommitChange, change).value();
+    *basis.mutable_revision_time() = ToTimestamp(FromTimestamp(basis.revision_time()) - age);
+    ASSERT_TRUE(Do([&](Transaction& t) {
+                  return t.Execute("UPDATE monitors SET monitor = $2 WHERE name = $1",
+                                   {basis.name(), basis});
+                }).ok());
+    ASSERT_TRUE(
+        Do(SaveMonitorOutcome, ClaimOne(WorkKind::kMonitor), basis, Bounds(1, Stage::kEnded), kLong)
+            .value());
+    EXPECT_EQ(IsDue(WorkKind::kMonitor), age > kLong);
+  }
+}
+
 TEST_F(Store, AnInternalErrorWithdrawsTheBoundsBeforeIt) {
   const v1::Monitor basis = Do(CommitChange, NewMonitor("a")).value();
   const Lease lease = ClaimOne(WorkKind::kMonitor);
