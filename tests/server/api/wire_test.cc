@@ -55,6 +55,7 @@ TEST(WireText, MendsInvalidBytesAndCutsBetweenCharacters) {
             "Stra\uFFFDe ß");
   EXPECT_EQ(WireText("ääää", 3), "ää...");
   EXPECT_EQ(OneLine("a\nb\x1b[2J\u009b"), R"(a\x0ab\x1b[2J\x9b)");
+  EXPECT_EQ(OneLine("a\u202eb\u202c\u2028\u2014"), "a\\u202eb\\u202c\\u2028\u2014");
 }
 
 TEST(ErrorDetails, AreAGoogleRpcStatusWithAnErrorInfo) {
