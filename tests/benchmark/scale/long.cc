@@ -35,7 +35,7 @@ std::vector<Subject> Subjects() {
 
 // Each report is drawn with the chance that the model gives it after those before. The windows are
 // a fifth of the period wide, and no two are alike.
-std::vector<v1::Observation> LikelyEvidence(const Subject& subject, int length) {
+std::vector<v1::Observation> LikelyEvidence(const Subject& subject, int length, int to_append = 0) {
   const auto model = BuildModel({.model_file = subject.model_file}).value();
   const JumpChain chain = JumpChain::Create(model->chain().rates, {}, {}).value();
   std::vector<Vector> chances(subject.reports.size());
@@ -45,7 +45,7 @@ std::vector<v1::Observation> LikelyEvidence(const Subject& subject, int length) 
   Block belief(chain.states(), 1);
   belief[0][model->chain().initial_state] = 1;
   std::mt19937 engine(1);
-  std::vector<v1::Observation> evidence(length);
+  std::vector<v1::Observation> evidence(length + to_append);
   double now = 0;
   for (int index = 0; v1::Observation & observation : evidence) {
     const double time =
@@ -177,7 +177,7 @@ void MeasureAppends(const ScaleOptions& options) {
   for (const Subject& subject : Subjects()) {
     for (const int length : options.lengths) {
       ResetPeakMemory();
-      const auto evidence = LikelyEvidence(subject, length + options.repeats);
+      const auto evidence = LikelyEvidence(subject, length, options.repeats);
       const auto old = std::span(evidence).first(length);
       const double whole =
           ColdSeconds(subject, options.repeats, [&](Bench& bench) { bench.Analyze(old); });
