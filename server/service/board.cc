@@ -159,14 +159,19 @@ void Board<Resource>::Broadcast() {
 }
 
 template <typename Resource>
-void Board<Resource>::Close() {
+void Board<Resource>::EndWatches(const absl::Status& status) {
   Change([&](Deliveries& deliveries) {
-    closed_ = true;
     for (const auto& [name, watcher] : watchers_) {
-      watcher->End(ShuttingDown());
+      watcher->End(status);
       Poll(*watcher, deliveries);
     }
   });
+}
+
+template <typename Resource>
+void Board<Resource>::Close() {
+  Change([&](Deliveries&) { closed_ = true; });
+  EndWatches(ShuttingDown());
 }
 
 template <typename Resource>

@@ -43,7 +43,9 @@ class Board {
 
   // Watchers of all hear of changes only here, so that many go into one message.
   void Broadcast();
-  // Ends every watch, now and from now on, after its last updates.
+  // Ends every watch with `status`, after its last updates.
+  void EndWatches(const absl::Status& status);
+  // The same for a shutdown, now and from now on.
   void Close();
 
   std::size_t watchers() const { return watcher_count_; }

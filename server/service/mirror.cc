@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
 #include "server/api/names.h"
 #include "server/api/updates.h"
 #include "server/service/response_channel.h"
@@ -122,11 +123,23 @@ void Mirror::CatchUp() {
     lock.unlock();
   }
   for (const auto& begin : backlog.beginning) begin(status);
+  TrackOutage(status);
+}
 
-  if (std::exchange(reported_away_, !status.ok()) == !status.ok()) return;
-  if (status.ok()) return options_.log({.message = "the store is back"});
-  options_.log(
-      {LogEvent::Level::kError, "the store is away", {{"error", std::string(status.message())}}});
+void Mirror::TrackOutage(const absl::Status& status) {
+  if (status.ok()) {
+    if (std::exchange(away_since_, std::nullopt)) options_.log({.message = "the store is back"});
+    return;
+  }
+  if (!away_since_) {
+    away_since_ = absl::Now();
+    options_.log(
+        {LogEvent::Level::kError, "the store is away", {{"error", std::string(status.message())}}});
+  }
+  if (absl::Now() - *away_since_ < options_.longest_outage) return;
+  // Other servers may be taking changes, and a silent watch would say that there are none.
+  monitors_.EndWatches(status);
+  jobs_.EndWatches(status);
 }
 
 // Adds to `names` those that have to be read one by one.

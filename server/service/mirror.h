@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <mutex>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -49,6 +50,7 @@ class Mirror {
   ResponseStream Watch(Board<Resource>& board, const std::string& name,
                        const std::stop_token& stop);
   void CatchUp();
+  void TrackOutage(const absl::Status& status);
   absl::Status ReadAll(std::set<std::string>& names);
   absl::Status Read(std::set<std::string>& names);
 
@@ -60,8 +62,8 @@ class Mirror {
   Backlog backlog_;
   bool connected_ = true;
   std::atomic<bool> current_ = false;
-  bool reported_away_ = false;  // For the ticker alone.
-  Ticker ticker_;               // Last, so that it ends first.
+  std::optional<absl::Time> away_since_;  // For the ticker alone.
+  Ticker ticker_;                         // Last, so that it ends first.
 };
 
 }  // namespace whenabouts

@@ -54,6 +54,8 @@ struct ServiceOptions {
   std::size_t clock_history = 1'000;
   // How long the work of a server that has died waits for another.
   absl::Duration lease_term = absl::Seconds(10);
+  // How long watches stay open while the store is away.
+  absl::Duration longest_outage = absl::Seconds(30);
 
   Log log = [](const LogEvent&) {};
 };

@@ -204,17 +204,22 @@ TEST_F(Stored, WatchersComeAndGoWhileMonitorsDo) {
 class Replicas : public testing::Test {
  protected:
   struct Replica {
-    Replica(std::unique_ptr<SharedStore::Link> owned, Log log)
+    Replica(std::unique_ptr<SharedStore::Link> owned, Log log, absl::Duration longest_outage)
         : link(*owned),
-          service({.workers = 1, .lease_term = absl::Seconds(1), .log = std::move(log)},
+          service({.workers = 1,
+                   .lease_term = absl::Seconds(1),
+                   .longest_outage = longest_outage,
+                   .log = std::move(log)},
                   std::move(owned)) {}
 
     SharedStore::Link& link;
     Service service;
   };
 
-  Replica& Add(Log log = ServiceOptions().log) {
-    return replicas_.emplace_back(std::make_unique<SharedStore::Link>(shared_), std::move(log));
+  Replica& Add(Log log = ServiceOptions().log,
+               absl::Duration longest_outage = absl::InfiniteDuration()) {
+    return replicas_.emplace_back(std::make_unique<SharedStore::Link>(shared_), std::move(log),
+                                  longest_outage);
   }
 
   ScratchStore scratch_;
@@ -243,6 +248,24 @@ TEST_F(Replicas, WorkOfOneThatIsCutOffIsTakenOverAndItsWatchersCatchUp) {
   WaitUntil([&] { return first.service.stats().running_jobs == 0; });
   EXPECT_EQ(Call<v1::GetJobResponse>(first.service, name).value().job().SerializeAsString(),
             cancelled.SerializeAsString());
+}
+
+TEST_F(Replicas, ALongOutageEndsTheWatchesAfterALastUpdate) {
+  Replica& replica = Add(ServiceOptions().log, absl::Milliseconds(1));
+  JobWatch job(replica.service, Submit(replica.service, Endless()));
+  ReadUntilBounds(job);
+  Reader<v1::WatchMonitorsResponse> fleet(replica.service, "");
+  ASSERT_TRUE(fleet.Next().ok());
+
+  replica.link.SetAway(true);
+  EXPECT_EQ(ReasonOf(fleet.ReadToEnd()), "STORE_UNAVAILABLE");
+  EXPECT_EQ(ReasonOf(job.ReadToEnd()), "STORE_UNAVAILABLE");
+  ExpectPromise(UpdatesIn(job.read()));
+  EXPECT_EQ(UpdatesIn(job.read()).back().stop_reason(), v1::STOP_REASON_SUSPENDED);
+
+  replica.link.SetAway(false);
+  WaitUntil([&] { return replica.service.stats().store_available; });
+  EXPECT_TRUE(Call<v1::WatchMonitorsResponse>(replica.service, "").ok());
 }
 
 TEST_F(Replicas, ALateAnswerIsForTheModelThatItsRevisionHad) {
