@@ -13,6 +13,9 @@ namespace {
 constexpr std::size_t kMaxCellsPerLayer = 512;
 // A move must gain this share of the least margin, so that flat times stay where they are cached.
 constexpr double kWorthMoving = 1e-3;
+// Two more halvings make up for this much slack. A forward cell is worth them, as it is computed
+// only once.
+constexpr double kSlackWorthGoingForward = 256;
 
 enum class Times { kMove, kHold };
 
@@ -68,12 +71,28 @@ class WindowSearch {
   }
 
  private:
+  absl::StatusOr<Profile> ProfileOf(const Cell& cell) const {
+    WHENABOUTS_ASSIGN(Curves curves, layers_.Enclose(layer_, cell, pairs_, context_));
+    return Profile(cell, std::move(curves), belief_, claim_.goal.is_likelihood());
+  }
+
   absl::Status AddProfiles(const std::vector<Cell>& cells) {
     for (const Cell& cell : cells) {
-      WHENABOUTS_ASSIGN(Curves curves, layers_.Enclose(layer_, cell, pairs_, context_));
-      profiles_.emplace_back(cell, std::move(curves), belief_, claim_.goal.is_likelihood());
+      WHENABOUTS_ASSIGN(Profile profile, ProfileOf(cell));
+      profiles_.push_back(std::move(profile));
     }
     return absl::OkStatus();
+  }
+
+  // A fast part of the model that nothing observes blurs forward curves only. Returns whether
+  // `profile` has been replaced by the backward one.
+  absl::StatusOr<bool> TurnIfClearer(Profile& profile) const {
+    Cell cell = profile.cell();
+    if (!std::exchange(cell.forward, false)) return false;
+    WHENABOUTS_ASSIGN(Profile backward, ProfileOf(cell));
+    if (profile.Slack() <= kSlackWorthGoingForward * backward.Slack()) return false;
+    profile = std::move(backward);
+    return true;
   }
 
   Choice Best() const {
@@ -95,7 +114,9 @@ class WindowSearch {
     for (Profile& profile : std::exchange(profiles_, {})) {
       std::vector<Cell> sharper;
       if (count < most && profile.IsBlurred(best_score, claim_, share)) {
-        sharper = layers_.Sharpen(layer_, profile.cell());
+        WHENABOUTS_ASSIGN(const bool turned, TurnIfClearer(profile));
+        if (!turned) sharper = layers_.Sharpen(layer_, profile.cell());
+        sharpened |= turned;
       }
       if (sharper.empty()) profiles_.push_back(std::move(profile));
       WHENABOUTS_TRY(AddProfiles(sharper));

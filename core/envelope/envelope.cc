@@ -90,6 +90,11 @@ class EnvelopeRefiner : public Refiner {
     if (sweep.bound) bracket.ConfineOuter(*sweep.bound);
     if (bracket.IsClosed()) return StepResult::kMore;
     WHENABOUTS_TRY(samples_.Learn(layers_, sweep.lessons, context));
+    if (at_corner && (!sweep.bound || !sweep.suspect.empty())) {
+      // No ascent has sharpened the cells yet, so the failure says nothing about the claim.
+      strategy_ = Strategy(layers_.size());
+      return StepResult::kMore;
+    }
     if (!sweep.suspect.empty()) return Retreat(claim, sweep, bracket, context);
     if (!sweep.bound)
       return strategy_.Overran(claim, bracket) ? StepResult::kMore : StepResult::kResourceLimit;

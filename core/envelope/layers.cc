@@ -35,11 +35,6 @@ Layers::Layers(const Problem& problem, bool for_likelihood) : problem_(problem),
 
 bool Layers::is_small() const { return problem_.states() <= kMaxSmallStates; }
 
-// A lone layer has only the last pair to take through, which is quicker backwards.
-bool Layers::MeetsTheStart(std::size_t layer) const {
-  return layer == 0 && size() > 1 && !is_small();
-}
-
 double Layers::Jumps(const TimeInterval& times) const {
   return problem_.propagator.chain().rate() * (times.to - times.from);
 }
@@ -86,24 +81,29 @@ Partition Layers::CoarsestPartition() const {
       AppendCells(times, partition[layer]);
     }
   }
+  // A lone layer has only the last pair to take through, which is quicker backwards.
+  for (Cell& cell : partition.front()) cell.forward = size() > 1 && !is_small();
   return partition;
 }
 
 std::vector<Cell> Layers::Sharpen(std::size_t layer, const Cell& cell) const {
   const double jumps = Jumps(cell.times);
   if (jumps == 0 || cell.series_degree >= kMaxSeriesDegree) return {};
-  if (cell.series_degree > 0) return {{cell.times, cell.series_degree + kSeriesDegreeStep}};
+  if (cell.series_degree > 0)
+    return {{cell.times, cell.series_degree + kSeriesDegreeStep, cell.forward}};
   // A series costs a large model more than a few cubics, but only it vanishes as fast as the exact
   // curve does where windows touch.
   const Passage passage = PassageOf(layer, cell);
   const bool touches = passage.before == 0 || passage.after == 0.0;
-  if (jumps <= kMaxSeriesJumps / (touches ? 2 : 8)) return {{cell.times, SeriesDegree(jumps)}};
+  if (jumps <= kMaxSeriesJumps / (touches ? 2 : 8))
+    return {{cell.times, SeriesDegree(jumps), cell.forward}};
   const double middle = std::midpoint(cell.times.from, cell.times.to);
   std::vector<Cell> halves;
   if (cell.times.from < middle && middle < cell.times.to) {
     AppendCells({cell.times.from, middle}, halves);
     AppendCells({middle, cell.times.to}, halves);
   }
+  for (Cell& half : halves) half.forward = cell.forward;
   return halves;
 }
 
@@ -123,7 +123,7 @@ absl::StatusOr<std::shared_ptr<const RowCurves>> Layers::Rows(std::size_t layer,
     return RowCurves::Enclose(problem_.propagator, PassageOf(layer, cell), rows, context);
   };
   // Only Enclose asks for any again.
-  if (!MeetsTheStart(layer)) {
+  if (!cell.forward) {
     WHENABOUTS_ASSIGN(RowCurves curves, compute());
     return std::make_shared<const RowCurves>(std::move(curves));
   }
@@ -140,7 +140,7 @@ absl::StatusOr<Curves> Layers::Enclose(std::size_t layer, const Cell& cell, cons
     WHENABOUTS_ASSIGN(const auto matrices, Matrices(layer, cell, context));
     return matrices->Apply(pairs);
   }
-  if (MeetsTheStart(layer)) {
+  if (cell.forward) {
     WHENABOUTS_ASSIGN(const auto rows, Rows(layer, cell, problem_.initial, context));
     return rows->Meet(pairs, problem_.initial.upper, context);
   }

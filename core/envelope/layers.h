@@ -17,6 +17,8 @@ namespace whenabouts {
 struct Cell {
   TimeInterval times;
   std::size_t series_degree = 0;  // As in Passage.
+  // In the first layer only: whether the initial distribution is taken forwards to meet the pairs.
+  bool forward = false;
 };
 using Partition = std::vector<std::vector<Cell>>;  // By stage.
 
@@ -48,15 +50,13 @@ class Layers {
   absl::StatusOr<std::shared_ptr<const RowCurves>> Rows(std::size_t layer, const Cell& cell,
                                                         const Enclosure& rows,
                                                         const WorkContext& context) const;
-  // The backward curves of `pairs` over the cell. Those of the first layer may hold only as the
-  // initial distribution sees them, and not in each state.
+  // The backward curves of `pairs` over the cell. Those of a forward cell hold only as the initial
+  // distribution sees them, and not in each state.
   absl::StatusOr<Curves> Enclose(std::size_t layer, const Cell& cell, const Block& pairs,
                                  const WorkContext& context) const;
 
  private:
   void AppendCells(const TimeInterval& times, std::vector<Cell>& cells) const;
-  // Whether Enclose takes the initial distribution forwards instead of the pairs backwards.
-  bool MeetsTheStart(std::size_t layer) const;
   double Jumps(const TimeInterval& times) const;
 
   const Problem& problem_;

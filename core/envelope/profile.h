@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <utility>
 
@@ -27,6 +28,9 @@ class Profile {
   // Whether the remainder takes more than `share` of some control's margin, or swamps the curve in
   // some state.
   bool IsBlurred(double best_score, const Claim& claim, double share) const;
+
+  // The largest remainder of a control, as the belief sees it.
+  double Slack() const { return std::ranges::max(slacks_); }
 
   // The pair at `position`, followed by its negation.
   Block BothWaysAt(double position) const;

@@ -62,6 +62,30 @@ TEST(Reuse, AChangeAnywhereInLongEvidenceGivesTheBoundsOfAnEmptyCache) {
   }
 }
 
+// Past 64 states the first layer's forward curves are cached.
+TEST(Reuse, AChangeToTheFirstObservationOfALargeModelGivesTheBoundsOfAnEmptyCache) {
+  constexpr std::size_t kCopies = 23;
+  Random random(1);
+  RandomCase question = SlowCase(random, 3, false);
+  question.windows.resize(2);
+  const auto model = question.ToModel(kCopies);
+  const Analyzer warm(model, kCacheBytes);
+  double last_bound = 0;
+  for (int change = 0; change < 5; ++change) {
+    if (change == 1) question.chances[0] = question.chances[2];
+    if (change == 2) question.windows[0][0].from /= 2;
+    if (change == 3) question.windows[0][0].to += 1.0 / 1024;
+    if (change == 4) question.windows[1][0] = {1.0 / 32, 1.0 / 16};
+    Query query = question.ToQuery(kCopies);
+    query.tolerance = 1e-9;
+    query.objective = Objective::kMax;
+    const Side side = SideOf(RunQuery(warm, query).back().max);
+    ExpectSame(side, SideOf(RunQuery(Analyzer(model, 0), query).back().max));
+    EXPECT_TRUE(change != 1 || side.upper != last_bound);
+    last_bound = side.upper;
+  }
+}
+
 TEST(Reuse, OneMoreObservationTakesFewLookUps) {
   Random random(1);
   RandomCase question = SlowCase(random, 3, false);

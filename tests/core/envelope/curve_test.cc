@@ -149,6 +149,28 @@ TEST_P(RandomCurve, TheForwardEnvelopeHoldsEveryBelief) {
 INSTANTIATE_TEST_SUITE_P(Seeds, RandomCurve, ::testing::ValuesIn(Seeds(32)),
                          ::testing::PrintToStringParamName());
 
+TEST(RowCurves, AllowForTheRoundingOfALongSumAndRefuseAHugeOne) {
+  constexpr std::size_t kStates = 1 << 16;
+  Ctmc still;
+  still.rates.row_start.resize(kStates + 1);
+  const JumpChain chain = JumpChain::Create(still.rates, {}, {}).value();
+  // Beside the first term, each of the others is lost even in long double.
+  Vector row(kStates, 0x1p-65);
+  row[0] = 1;
+  const Vector ones(kStates, 1);
+  const RowCurves rows =
+      RowCurves::Enclose({chain, nullptr, kTail}, {0, 0, 0, 0, ones}, Enclosure::Exactly(row), {})
+          .value();
+  const auto meet = [&](double value) {
+    Block pair(kStates, 0);
+    pair.Append(Vector(kStates, value));
+    pair.Append(Vector(kStates, value));
+    return rows.Meet(pair, row, {});
+  };
+  EXPECT_GE(meet(1)->controls[0][0], rows.Upper(0)[0] + 0x1p-49);
+  EXPECT_TRUE(absl::IsOutOfRange(meet(1e150).status()));
+}
+
 TEST(Pairs, RescalingKeepsATinyPositiveValue) {
   Block pair(2, 0);
   pair.Append(Vector{1e-40, -1e290});
