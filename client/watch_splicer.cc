@@ -87,7 +87,8 @@ void MonitorSplicer::Show(v1::Monitor& next, std::vector<Response>& out) {
   const bool known = found != shown_.end();
   Shown& shown = known ? found->second : shown_[next.name()];
   shown.stream = stream_;
-  if (next.update_revision() > shown.monitor.update_revision()) {
+  if (next.update_revision() > shown.monitor.update_revision() ||
+      WithdrawsBounds(shown.monitor, next)) {
     SupersedeIfOpen(shown.monitor, out.back());
   }
   CarryOver(shown.monitor, next);

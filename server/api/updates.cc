@@ -96,6 +96,12 @@ bool Follows(const v1::Monitor& shown, const v1::Monitor& next) {
          (IsSameMonitor(shown, next) && shown.revision() < next.revision());
 }
 
+bool WithdrawsBounds(const v1::Failure& failure) { return failure.code() == "INTERNAL"; }
+
+bool WithdrawsBounds(const v1::Monitor& shown, const v1::Monitor& next) {
+  return WithdrawsBounds(next.failure()) && shown.update_revision() == next.revision();
+}
+
 v1::Update Brief(const v1::Update& update) {
   v1::Update brief;
   if (update.has_max()) CopyBounds(update.max(), *brief.mutable_max());
@@ -122,7 +128,8 @@ void Tighten(v1::Update& update, const v1::Update& earlier) {
 }
 
 void CarryOver(const v1::Monitor& shown, v1::Monitor& next) {
-  if (shown.has_update() && next.update_revision() <= shown.update_revision()) {
+  if (shown.has_update() && next.update_revision() <= shown.update_revision() &&
+      !WithdrawsBounds(shown, next)) {
     v1::Update update = UpdateAfter(shown, next);
     *next.mutable_update() = std::move(update);
     next.set_update_revision(shown.update_revision());
@@ -136,7 +143,7 @@ void CarryOver(const v1::Monitor& shown, v1::Monitor& next) {
 }
 
 void CarryOver(const v1::Job& shown, v1::Job& next) {
-  if (shown.has_update()) {
+  if (shown.has_update() && !WithdrawsBounds(next.failure())) {
     *next.mutable_update() =
         next.has_update() ? Narrowed(shown.update(), next.update()) : shown.update();
   }

@@ -31,6 +31,11 @@ bool IsSameRevision(const v1::Monitor& left, const v1::Monitor& right);
 // Whether `next` is a later state of what `shown` is, rather than of something in its place.
 bool Follows(const v1::Monitor& shown, const v1::Monitor& next);
 
+// An error of ours casts doubt on the bounds that came before it for the same question.
+bool WithdrawsBounds(const v1::Failure& failure);
+// Whether `next` has such a failure for the revision whose bounds `shown` has.
+bool WithdrawsBounds(const v1::Monitor& shown, const v1::Monitor& next);
+
 // Without witnesses, states, influence and outlook.
 v1::Update Brief(const v1::Update& update);
 
@@ -39,7 +44,8 @@ v1::Update Brief(const v1::Update& update);
 void Tighten(v1::Update& update, const v1::Update& earlier);
 
 // Gives `next`, which follows `shown`, the update to show after that one's: never wider for the
-// same question, never of an earlier revision, and final if no other will follow.
+// same question, never of an earlier revision, and final if no other will follow. Bounds that `next`
+// withdraws are not carried over.
 void CarryOver(const v1::Monitor& shown, v1::Monitor& next);
 void CarryOver(const v1::Job& shown, v1::Job& next);
 

@@ -20,6 +20,7 @@ std::optional<v1::Job> WithUpdate(const v1::Job& shown, const v1::Job& /*basis*/
 }
 
 bool Stands(const v1::Monitor* standing, const v1::Monitor& next) {
+  if (standing != nullptr && WithdrawsBounds(*standing, next)) return true;
   // The same bounds beside a later revision may be beside another threshold.
   if (standing != nullptr && Refines(*standing, next) && next.update_revision() < next.revision())
     return false;

@@ -167,8 +167,7 @@ absl::StatusOr<bool> SaveJobOutcome(Transaction& transaction, const Lease& lease
     if (!outcome.error.ok()) {
       state = v1::JOB_STATE_FAILED;
       *job.mutable_failure() = FailureOf(outcome.error);
-      // An error of ours casts doubt on the bounds before it.
-      if (absl::IsInternal(outcome.error)) job.clear_update();
+      if (WithdrawsBounds(job.failure())) job.clear_update();
     } else if (!IsFinal(job.update())) {
       state = v1::JOB_STATE_CANCELLED;
     }

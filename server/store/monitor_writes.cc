@@ -137,8 +137,7 @@ absl::Status SaveFailure(Transaction& transaction, v1::Monitor& monitor,
                          const absl::Status& error) {
   *monitor.mutable_failure() = FailureOf(error);
   if (!HasOpenUpdate(monitor)) return WriteMonitor(transaction, monitor, {});
-  if (absl::IsInternal(error)) {
-    // An error of ours casts doubt on the bounds before it.
+  if (WithdrawsBounds(monitor.failure())) {
     monitor.clear_update();
     monitor.clear_update_revision();
   } else {

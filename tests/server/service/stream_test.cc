@@ -88,6 +88,26 @@ TEST_F(MonitorBoard, ClosesWhatASlowReaderHasSeen) {
   EXPECT_THAT(Read(), ElementsAre("SHUTTING_DOWN"));
 }
 
+TEST_F(MonitorBoard, AnInternalErrorWithdrawsBoundsFromWatchersAndAlerts) {
+  v1::Monitor failed = FromText<v1::Monitor>("name: 'monitors/a' revision: 1");
+  board_.Put(State(1, 1, "max { upper: 5 } verdict: VERDICT_BELOW"));
+  Read();
+  *failed.mutable_failure() = FailureOf(absl::InternalError("contradiction"));
+  board_.Put(failed);
+  EXPECT_THAT(Read(), ElementsAre("1:0-5:8", "0:0-0:0"));
+  EXPECT_FALSE(board_.Entries().at(0).second->has_update());
+}
+
+TEST(CarryOver, AFailedJobKeepsItsBoundsUnlessTheErrorIsInternal) {
+  const auto shown = FromText<v1::Job>("state: JOB_STATE_RUNNING update { max { upper: 5 } }");
+  for (const absl::Status& error : {absl::InternalError(""), absl::AbortedError("")}) {
+    auto failed = FromText<v1::Job>("state: JOB_STATE_FAILED");
+    *failed.mutable_failure() = FailureOf(error);
+    CarryOver(shown, failed);
+    EXPECT_EQ(failed.has_update(), !absl::IsInternal(error));
+  }
+}
+
 TEST_F(MonitorBoard, ANamesakeOrARestoredRevisionIsANewMonitor) {
   board_.Put(State(4, 4, "max { upper: 5 }"));
   Read();
