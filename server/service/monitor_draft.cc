@@ -31,16 +31,19 @@ absl::StatusOr<TimeOptions> MonitorDraft::Time() const {
 
 absl::Status MonitorDraft::SetSettings(const v1::MonitorSettings& settings) {
   WHENABOUTS_ASSIGN(const Inquiry next, InquiryOf(settings));
-  if (!observations_.empty()) {
+  if (exists()) {
     WHENABOUTS_ASSIGN(const TimeOptions before, Time());
-    if (before.calendar && !IsSameClock(before, next.time)) {
+    const bool other_clock = before.calendar && !IsSameClock(before, next.time);
+    if (other_clock && !observations_.empty()) {
       return WithReason(
           "MONITOR_MISMATCH",
           absl::FailedPreconditionError("the calendar cannot be changed while the monitor has "
                                         "observations, since their dates would mean other times"));
     }
+    // Rows are known by their model times, which now stand for other dates.
+    change_.forget_imported_rows = other_clock;
+    *change_.entry.mutable_replaced_settings() = change_.settings;
   }
-  if (exists()) *change_.entry.mutable_replaced_settings() = change_.settings;
   change_.settings = settings;
   // With a new calendar they have dates.
   for (v1::Observation& stored : observations_) {

@@ -89,6 +89,8 @@ absl::Status WriteEvidence(Transaction& transaction, const MonitorChange& change
         "ON CONFLICT (monitor, id) DO UPDATE SET observation = excluded.observation",
         {name, observation.id(), observation}));
   }
+  if (change.forget_imported_rows)
+    WHENABOUTS_TRY(transaction.Execute("DELETE FROM imported_rows WHERE monitor = $1", {name}));
   for (const std::string& digest : change.imported_rows) {
     WHENABOUTS_TRY(
         transaction.Execute("INSERT INTO imported_rows VALUES ($1, $2) ON CONFLICT DO NOTHING",

@@ -22,6 +22,7 @@ struct MonitorChange {
   std::vector<v1::Observation> written;  // New or replaced, by their ids.
   std::optional<std::uint32_t> removed;
   std::vector<std::string> imported_rows;
+  bool forget_imported_rows = false;  // Those of earlier changes.
   // With an id, a receipt is kept that holds `written`.
   std::string request_id;
   std::string request_digest;

@@ -252,6 +252,22 @@ TEST_F(Stored, AnImportRemembersARowThatWasThereAlready) {
   EXPECT_EQ(Answer().monitor().revision(), 3);
 }
 
+TEST_F(Stored, AnImportStartsAfreshUnderAnotherCalendar) {
+  const auto since = [](const std::string& day) {
+    return PumpWith("calendar { start: '" + day + "' time_unit: TIME_UNIT_DAY }");
+  };
+  const auto import = [&](const std::string& day, const std::string& start) {
+    const std::string log = FileText("asset,date,observed\na," + day + ",ok\n");
+    return Ask<v1::ImportMonitorsResponse>("log " + log + since(start)).value().monitors(0);
+  };
+  ASSERT_EQ(import("2026-01-02", "2026-01-01").added_observations(), 1);
+  ASSERT_TRUE(Ask<v1::DeleteObservationResponse>("name: 'monitors/a' observation_id: 1").ok());
+  ASSERT_TRUE(Ask<v1::UpdateMonitorResponse>("name: 'monitors/a' " + since("2026-01-01")).ok());
+  EXPECT_EQ(import("2026-01-02", "2026-01-01").added_observations(), 0);
+  ASSERT_TRUE(Ask<v1::UpdateMonitorResponse>("name: 'monitors/a' " + since("2026-03-01")).ok());
+  EXPECT_EQ(import("2026-03-02", "2026-03-01").added_observations(), 1);
+}
+
 TEST_F(Stored, RefusesAFieldOfALaterRelease) {
   for (const bool in_window : {false, true}) {
     const auto request =
