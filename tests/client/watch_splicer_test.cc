@@ -1,0 +1,48 @@
+#include "client/watch_splicer.h"
+
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "tests/server/support.h"
+
+namespace whenabouts {
+namespace {
+
+using testing::ElementsAre;
+
+// Each stream brings one state of the same monitor.
+class Reconnecting : public testing::Test {
+ protected:
+  // What is passed on, as "revision:upper bound:stop reason".
+  std::vector<std::string> Receive(const std::string& state) {
+    splicer_.BeginStream();
+    std::vector<std::string> lines;
+    for (const auto& response : splicer_.Splice(FromText<v1::WatchMonitorsResponse>(
+             "caught_up: true monitors { name: 'monitors/a' " + state + " }"))) {
+      for (const v1::Monitor& monitor : response.monitors()) {
+        lines.push_back(absl::StrCat(monitor.update_revision(), ":", monitor.update().max().upper(),
+                                     ":", monitor.update().stop_reason()));
+      }
+    }
+    return lines;
+  }
+
+  MonitorSplicer splicer_{/*watches_one=*/true};
+};
+
+TEST_F(Reconnecting, NeverWidensARevisionAndEndsItBeforeTheNext) {
+  EXPECT_THAT(Receive("revision: 1 update_revision: 1 update { max { upper: 5 } }"),
+              ElementsAre("1:5:0"));
+  EXPECT_THAT(Receive("revision: 1 update_revision: 1 update { max { upper: 9 } }"), ElementsAre());
+  EXPECT_THAT(Receive("revision: 2 update_revision: 2 update { max { upper: 9 } }"),
+              ElementsAre("1:5:8", "2:9:0"));
+}
+
+TEST_F(Reconnecting, DropsBoundsThatWereWithdrawnMeanwhile) {
+  Receive("revision: 1 update_revision: 1 update { max { upper: 5 } }");
+  EXPECT_THAT(Receive("revision: 1 failure { code: 'INTERNAL' }"), ElementsAre("1:5:8", "0:0:0"));
+}
+
+}  // namespace
+}  // namespace whenabouts
