@@ -44,8 +44,8 @@ v1::Update Brief(const v1::Update& update);
 void Tighten(v1::Update& update, const v1::Update& earlier);
 
 // Gives `next`, which follows `shown`, the update to show after that one's: never wider for the
-// same question, never of an earlier revision, and final if no other will follow. Bounds that `next`
-// withdraws are not carried over.
+// same question, never of an earlier revision, and final if no other will follow. Bounds that
+// `next` withdraws are not carried over.
 void CarryOver(const v1::Monitor& shown, v1::Monitor& next);
 void CarryOver(const v1::Job& shown, v1::Job& next);
 
