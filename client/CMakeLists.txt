@@ -2,6 +2,6 @@ whenabouts_library(client
   SOURCES client.cc connection.cc in_process_client.cc remote_client.cc routing.cc
           silence_alarm.cc watch_splicer.cc
   PUBLIC whenabouts::api
-  PRIVATE whenabouts::service gRPC::grpc++ absl::cleanup)
+  PRIVATE whenabouts::service gRPC::grpc++ absl::cleanup OpenSSL::Crypto)
 
 add_subdirectory(cli)

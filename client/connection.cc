@@ -4,6 +4,7 @@
 #include <grpcpp/impl/codegen/proto_utils.h>
 #include <grpcpp/security/credentials.h>
 #include <grpcpp/support/sync_stream.h>
+#include <openssl/crypto.h>
 
 #include <algorithm>
 #include <utility>
@@ -47,6 +48,9 @@ absl::Status CheckOptions(const ConnectionOptions& options) {
 
 std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
                                            const ConnectionOptions& options) {
+  // gRPC's threads outlive the channel. One that is in a handshake when the process exits would
+  // crash in OpenSSL's clean-up.
+  if (UsesTls(options)) OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
   // gRPC would send even a loopback call to the proxy that a shell sets for web access.

@@ -25,6 +25,7 @@ if((NOT Whenabouts_FIND_COMPONENTS OR "client" IN_LIST Whenabouts_FIND_COMPONENT
    AND EXISTS "${CMAKE_CURRENT_LIST_DIR}/client.cmake")
   find_dependency(Protobuf)
   find_dependency(gRPC CONFIG)
+  find_dependency(OpenSSL)
   whenabouts_find_module(NETTLE nettle)
   include("${CMAKE_CURRENT_LIST_DIR}/client.cmake")
   set(Whenabouts_client_FOUND TRUE)

@@ -1,4 +1,3 @@
-find_package(OpenSSL REQUIRED)
 find_package(prometheus-cpp CONFIG REQUIRED)
 
 whenabouts_library(gateway

@@ -1,5 +1,4 @@
 find_package(Boost 1.74 CONFIG REQUIRED)
-find_package(OpenSSL REQUIRED)
 
 whenabouts_library(http
   SOURCES api_exchange.cc connection.cc http_server.cc json_writer.cc loop.cc message.cc origin.cc
