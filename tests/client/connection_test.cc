@@ -1,9 +1,9 @@
-#include <gtest/gtest.h>
 #include <openssl/crypto.h>
 
 #include <cstdlib>
 
 #include "client/client.h"
+#include "gtest/gtest.h"
 
 namespace whenabouts {
 namespace {
