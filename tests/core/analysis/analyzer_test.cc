@@ -7,7 +7,6 @@
 #include <sstream>
 
 #include "core/base/thread_pool.h"
-#include "core/formats/load_model.h"
 #include "core/transient/rounding.h"
 #include "tests/core/analysis/run_query.h"
 
@@ -17,9 +16,7 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
-std::shared_ptr<const Model> Prism(const std::string& text) {
-  return LoadModel(ModelSource{{{"test.prism", text}}}, {}, {}).value();
-}
+std::shared_ptr<const Model> Prism(const std::string& text) { return Load("test.prism", text); }
 
 std::shared_ptr<const Model> Example(const std::string& name) {
   std::stringstream text;
@@ -213,9 +210,7 @@ TEST(Analyzer, AThresholdStopsAsSoonAsItIsSettled) {
 }
 
 TEST(Analyzer, BothMethodsHonourARandomInitialState) {
-  const auto tree =
-      LoadModel(ModelSource{{{"t.dft", "toplevel T; T or A B; A prob=0.2; B lambda=1;"}}}, {}, {})
-          .value();
+  const auto tree = Load("t.dft", "toplevel T; T or A B; A prob=0.2; B lambda=1;");
   const auto chance_of_a = [](double time) { return 0.2 / (1 - 0.8 * std::exp(-time)); };
   for (const Method method : {Method::kEnvelope, Method::kImdp}) {
     Query query{.property = "A_failed", .evidence = {Seen(1, 2, "failed")}, .method = method};

@@ -5,15 +5,10 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
-#include "core/formats/load_model.h"
 #include "tests/core/analysis/run_query.h"
 
 namespace whenabouts::testing {
 namespace {
-
-std::shared_ptr<const Model> Load(const std::string& name, const std::string& text) {
-  return LoadModel(ModelSource{{{name, text}}}, {}, {}).value();
-}
 
 // `unit` beside a ring of phases that nothing observes.
 std::shared_ptr<const Model> WithClock(const std::string& unit, int phases, double rate) {
@@ -32,10 +27,7 @@ void ExpectTheTwinsBounds(const Analyzer& large, const std::shared_ptr<const Mod
   const Update expected = RunQuery(Analyzer(twin, kCacheBytes), query).back();
   EXPECT_EQ(update.stop_reason, StopReason::kConverged);
   EXPECT_EQ(expected.stop_reason, StopReason::kConverged);
-  for (const auto side : {&Update::max, &Update::min}) {
-    EXPECT_LE(SideOf(update.*side).lower, SideOf(expected.*side).upper);
-    EXPECT_GE(SideOf(update.*side).upper, SideOf(expected.*side).lower);
-  }
+  ExpectOverlap(update, expected);
 }
 
 TEST(LargeModel, StartsInARandomState) {

@@ -4,13 +4,19 @@
 
 #include <memory>
 #include <stop_token>
+#include <string>
 #include <vector>
 
 #include "core/analysis/analyzer.h"
+#include "core/formats/load_model.h"
 
 namespace whenabouts::testing {
 
 inline constexpr std::size_t kCacheBytes = 1 << 26;
+
+inline std::shared_ptr<const Model> Load(const std::string& name, const std::string& text) {
+  return LoadModel(ModelSource{{{name, text}}}, {}, {}).value();
+}
 
 inline void ExpectInside(const std::optional<Side>& inner, const std::optional<Side>& outer) {
   ASSERT_EQ(inner.has_value(), outer.has_value());
@@ -50,6 +56,13 @@ inline const Side& SideOf(const std::optional<Side>& side) {
   static const Side missing;
   EXPECT_TRUE(side.has_value());
   return side ? *side : missing;
+}
+
+inline void ExpectOverlap(const Update& left, const Update& right, double slack = 0) {
+  for (const auto side : {&Update::max, &Update::min}) {
+    EXPECT_LE(SideOf(left.*side).lower, SideOf(right.*side).upper + slack);
+    EXPECT_LE(SideOf(right.*side).lower, SideOf(left.*side).upper + slack);
+  }
 }
 
 }  // namespace whenabouts::testing

@@ -95,13 +95,6 @@ class Soundness : public ::testing::TestWithParam<unsigned> {
     }
   }
 
-  static void ExpectOverlap(const Update& left, const Update& right, double slack = 0) {
-    for (const auto side : {&Update::max, &Update::min}) {
-      EXPECT_LE(SideOf(left.*side).lower, SideOf(right.*side).upper + slack);
-      EXPECT_LE(SideOf(right.*side).lower, SideOf(left.*side).upper + slack);
-    }
-  }
-
   RandomCase case_ = RandomCase::Make(GetParam());
   Random random_{GetParam() + 1'000'000};
 };
