@@ -4,6 +4,7 @@ project(Whenabouts VERSION 0.1.0 LANGUAGES C CXX
 
 option(WHENABOUTS_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(WHENABOUTS_WERROR "Treat compiler warnings as errors" OFF)
+option(WHENABOUTS_UNITY "Compile several source files at a time, which is quicker from cold" ON)
 option(WHENABOUTS_CORE_ONLY "Build only whenabouts::core, which needs no gRPC or database" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -38,6 +39,7 @@ target_link_libraries(whenabouts_core INTERFACE whenabouts::analysis whenabouts:
 
 if(NOT WHENABOUTS_CORE_ONLY)
   include(cmake/programs.cmake)
+  add_subdirectory(core/flags)
   add_subdirectory(proto)
   add_subdirectory(server)
   add_subdirectory(client)
@@ -48,6 +50,10 @@ if(NOT WHENABOUTS_CORE_ONLY)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)
+  add_custom_target(check_includes ALL
+    COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -P cmake/check_includes.cmake
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+    COMMENT "Checking the directions of includes")
   include(GNUInstallDirs)
   include(cmake/export.cmake)
   if(NOT WHENABOUTS_CORE_ONLY)

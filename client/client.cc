@@ -1,6 +1,8 @@
 #include "client/client.h"
 
 #include <chrono>
+#include <set>
+#include <utility>
 
 namespace whenabouts {
 
@@ -27,6 +29,23 @@ absl::Status Client::Analyze(const v1::AnalyzeRequest& request, const std::stop_
   }
   if (absl::IsCancelled(status) && stop.stop_requested()) return absl::OkStatus();
   return status;
+}
+
+absl::Status Client::StreamImport(
+    const v1::StreamImportRequest& request, const std::stop_token& stop,
+    const std::function<void(const v1::StreamImportResponse&)>& listener) {
+  std::set<std::string> told_monitors;
+  bool told_remarks = false;
+  v1::StreamImportResponse response;
+  return Invoke(request, stop, response, [&] {
+    google::protobuf::RepeatedPtrField<v1::ImportedMonitor> monitors;
+    monitors.Swap(response.mutable_monitors());
+    for (v1::ImportedMonitor& monitor : monitors) {
+      if (told_monitors.insert(monitor.name()).second) response.add_monitors()->Swap(&monitor);
+    }
+    if (!response.remarks().empty() && std::exchange(told_remarks, true)) response.clear_remarks();
+    listener(response);
+  });
 }
 
 }  // namespace whenabouts

@@ -9,6 +9,10 @@
 #include "absl/status/statusor.h"
 #include "whenabouts/v1/service.pb.h"
 
+// The C++ client: one interface to a server over gRPC, or to a service *in process*. An *outage* is
+// the time from a failed attempt until a call gets through again. The client repeats what is safe
+// to repeat, and *splices* the streams of a watch that reconnects into one (watch_splicer.h). A
+// change is *in doubt* if it may have been made though its answer was lost.
 namespace whenabouts {
 
 // How to reach a server. A plain value.
@@ -71,6 +75,10 @@ class Client {
   absl::StatusOr<v1::InspectModelResponse> InspectModel(const v1::InspectModelRequest& request,
                                                         const std::stop_token& stop = {}) {
     return Unary<v1::InspectModelResponse>(request, stop);
+  }
+  absl::StatusOr<v1::InspectLogResponse> InspectLog(const v1::InspectLogRequest& request,
+                                                    const std::stop_token& stop = {}) {
+    return Unary<v1::InspectLogResponse>(request, stop);
   }
   absl::StatusOr<v1::SubmitJobResponse> SubmitJob(const v1::SubmitJobRequest& request,
                                                   const std::stop_token& stop = {}) {
@@ -137,6 +145,19 @@ class Client {
   // even if the call then fails. A stop request after the first message is a success.
   absl::Status Analyze(const v1::AnalyzeRequest& request, const std::stop_token& stop,
                        const Listener& listener);
+
+  // Calls `listener` on this thread with each message, whose contents it may take. A stop request
+  // gives CANCELLED.
+  absl::Status AnalyzeFleet(const v1::AnalyzeFleetRequest& request, const std::stop_token& stop,
+                            const std::function<void(v1::AnalyzeFleetResponse&)>& listener) {
+    v1::AnalyzeFleetResponse response;
+    return Invoke(request, stop, response, [&] { listener(response); });
+  }
+
+  // Calls `listener` on this thread with each message. An import that is cut is repeated, like a
+  // call that does not stream; each monitor and each remark still comes once.
+  absl::Status StreamImport(const v1::StreamImportRequest& request, const std::stop_token& stop,
+                            const std::function<void(const v1::StreamImportResponse&)>& listener);
 
   // These call `listener` on this thread with each message. They reconnect for as long as it
   // takes, and keep the promises of service.proto as if there had been one stream: bounds never

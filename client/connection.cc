@@ -12,10 +12,10 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "client/routing.h"
-#include "server/api/error_details.h"
-#include "server/api/errors.h"
-#include "server/api/methods.h"
+#include "proto/support/error_details.h"
+#include "proto/support/errors.h"
+#include "proto/support/methods.h"
+#include "proto/support/routing.h"
 
 namespace whenabouts {
 namespace {

@@ -42,7 +42,7 @@ class Connection {
   const std::string token_;
   const bool tls_;
   const absl::Status mistake_;
-  const std::shared_ptr<grpc::Channel> channel_;  // Null after a mistake.
+  const std::shared_ptr<grpc::Channel> channel_;  // Null if the options are invalid.
   std::atomic<bool> was_reached_ = false;
 };
 

@@ -3,8 +3,8 @@
 #include "absl/cleanup/cleanup.h"
 #include "client/client.h"
 #include "core/base/status_macros.h"
-#include "server/api/await.h"
-#include "server/api/methods.h"
+#include "proto/support/methods.h"
+#include "server/service/common/await.h"
 #include "server/service/service.h"
 
 namespace whenabouts {

@@ -10,9 +10,9 @@
 #include "client/connection.h"
 #include "client/silence_alarm.h"
 #include "client/watch_splicer.h"
-#include "server/api/errors.h"
-#include "server/api/methods.h"
-#include "server/api/names.h"
+#include "proto/support/errors.h"
+#include "proto/support/methods.h"
+#include "proto/support/names.h"
 
 namespace whenabouts {
 namespace {
@@ -109,43 +109,51 @@ class RemoteClient final : public Client {
       return Watch(request, MonitorSplicer(one), one ? NotFound(watch->name()) : absl::OkStatus(),
                    stop, dynamic_cast<v1::WatchMonitorsResponse&>(response), arrived);
     }
+    if (dynamic_cast<const v1::StreamImportRequest*>(&request) != nullptr) {
+      return CallWithRetries(request, "", stop, response, arrived);
+    }
     // An analysis ends with its connection.
     if (MethodOf(*request.GetDescriptor()).server_streaming()) {
       return connection_.Call(request, stop, response, arrived);
     }
     const auto* const id = request.GetDescriptor()->FindFieldByName("request_id");
-    if (id == nullptr) return Persist(request, "", stop, response);
+    if (id == nullptr) return CallWithRetries(request, "", stop, response);
     if (const std::string given = request.GetReflection()->GetString(request, id); !given.empty()) {
-      return Persist(request, given, stop, response);
+      return CallWithRetries(request, given, stop, response);
     }
     const std::string fresh_id = FreshRequestId();
     const std::unique_ptr<Message> identified(request.New());
     identified->CopyFrom(request);
     identified->GetReflection()->SetString(identified.get(), id, fresh_id);
-    return Persist(*identified, fresh_id, stop, response);
+    return CallWithRetries(*identified, fresh_id, stop, response);
   }
 
   bool IsAway(const absl::Status& status) const {
     return (absl::IsUnavailable(status) || IsCut(status)) && connection_.was_reached();
   }
 
-  // For a method that does not stream.
-  absl::Status CallOnce(const Message& request, const std::stop_token& stop, Message& response) {
+  // For a method that always answers.
+  absl::Status CallOnce(const Message& request, const std::stop_token& stop, Message& response,
+                        const std::function<void()>& arrived) {
     bool answered = false;
-    absl::Status status = connection_.Call(request, stop, response, [&] { answered = true; });
+    absl::Status status = connection_.Call(request, stop, response, [&] {
+      answered = true;
+      if (arrived) arrived();
+    });
     return status.ok() && !answered ? absl::UnknownError("the answer is missing or unreadable")
                                     : status;
   }
 
-  // Every method that does not stream is safe to repeat, given its request id.
-  absl::Status Persist(const Message& request, const std::string& request_id,
-                       const std::stop_token& stop, Message& response) {
+  // An import, and every method that does not stream, is safe to repeat, given its request id.
+  absl::Status CallWithRetries(const Message& request, const std::string& request_id,
+                               const std::stop_token& stop, Message& response,
+                               const std::function<void()>& arrived = nullptr) {
     const bool deletes = dynamic_cast<const v1::DeleteModelRequest*>(&request) != nullptr ||
                          dynamic_cast<const v1::DeleteMonitorRequest*>(&request) != nullptr;
     Outage outage(connection_, options_);
     bool in_doubt = false;  // An attempt may have worked, and its answer have been lost.
     while (true) {
-      absl::Status status = CallOnce(request, stop, response);
+      absl::Status status = CallOnce(request, stop, response, arrived);
       if (deletes && in_doubt && absl::IsNotFound(status)) status = absl::OkStatus();
       in_doubt = in_doubt || IsAway(status);
       const std::string reason = ReasonOf(status);
@@ -198,7 +206,7 @@ class RemoteClient final : public Client {
         if (answered) continue;
         status = connection_.Unanswered();
       }
-      if (absl::IsNotFound(status)) pass_on(splicer.Vanish());
+      if (absl::IsNotFound(status)) pass_on(splicer.SpliceNotFound());
       const bool passing = has_run && (ReasonOf(status) == "BUSY" || IsBrokenStream(status));
       if (!IsAway(status) && !passing) return status;
       const absl::Status failure =

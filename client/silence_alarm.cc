@@ -1,9 +1,9 @@
 #include "client/silence_alarm.h"
 
 #include <algorithm>
-#include <condition_variable>
-#include <mutex>
 #include <utility>
+
+#include "core/base/mutex.h"
 
 namespace whenabouts {
 namespace {
@@ -20,11 +20,8 @@ SilenceAlarm::SilenceAlarm(std::chrono::milliseconds limit, std::stop_source to_
 
 void SilenceAlarm::Listen(const std::stop_token& closing) {
   const auto due = [this] { return last_heard_.load() + limit_; };
-  std::mutex mutex;
-  std::condition_variable_any never;
-  std::unique_lock lock(mutex);
   while (Clock::now() < due()) {
-    if (never.wait_until(lock, closing, due(), [&] { return closing.stop_requested(); })) return;
+    if (!SleepUntil(due(), closing)) return;
   }
   has_rung_ = true;
   to_stop_.request_stop();

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "server/api/updates.h"
+#include "proto/support/updates.h"
 
 namespace whenabouts {
 namespace {
@@ -67,7 +67,7 @@ std::vector<MonitorSplicer::Response> MonitorSplicer::Splice(Response response) 
   return out;
 }
 
-std::vector<MonitorSplicer::Response> MonitorSplicer::Vanish() {
+std::vector<MonitorSplicer::Response> MonitorSplicer::SpliceNotFound() {
   std::vector<Response> out(1);
   while (!shown_.empty()) Delete(std::string(shown_.begin()->first), out.back());
   DropEmpty(out);

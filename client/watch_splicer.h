@@ -22,7 +22,7 @@ class JobSplicer {
   // What to pass on for a message of the present stream.
   std::vector<Response> Splice(Response response);
   // What to pass on once the server says that there is no such job.
-  std::vector<Response> Vanish() { return {}; }
+  std::vector<Response> SpliceNotFound() { return {}; }
   // Whether nothing can follow.
   bool IsOver() const;
 
@@ -40,13 +40,13 @@ class MonitorSplicer {
 
   void BeginStream() { ++stream_; }
   std::vector<Response> Splice(Response response);
-  std::vector<Response> Vanish();
+  std::vector<Response> SpliceNotFound();
   bool IsOver() const { return over_; }
 
  private:
   struct Shown {
     v1::Monitor monitor;
-    std::uint64_t stream = 0;  // The last that had it.
+    std::uint64_t stream = 0;  // The last stream that sent this monitor.
   };
 
   // May take the contents of `next`.

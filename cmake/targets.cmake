@@ -3,6 +3,8 @@ function(whenabouts_configure target)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers
                                            $<$<BOOL:${WHENABOUTS_WERROR}>:-Werror>)
+  # Most of a file's time goes into the headers that all of them include.
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${WHENABOUTS_UNITY} UNITY_BUILD_BATCH_SIZE 12)
 endfunction()
 
 # whenabouts_library(name SOURCES ... [PUBLIC ...] [PRIVATE ...]) defines whenabouts::name.

@@ -3,7 +3,7 @@ find_program(WHENABOUTS_GRPC_PLUGIN grpc_cpp_plugin REQUIRED)
 set(protos "")
 set(message_sources "")
 set(headers "")
-foreach(name evidence job model monitor question service update)
+foreach(name evidence fleet job log model monitor question service update)
   list(APPEND protos ${CMAKE_CURRENT_SOURCE_DIR}/whenabouts/v1/${name}.proto)
   list(APPEND message_sources ${CMAKE_CURRENT_BINARY_DIR}/whenabouts/v1/${name}.pb.cc)
   list(APPEND headers ${CMAKE_CURRENT_BINARY_DIR}/whenabouts/v1/${name}.pb.h)
@@ -28,9 +28,13 @@ add_custom_command(
 whenabouts_library(proto
   SOURCES ${message_sources}
   PUBLIC protobuf::libprotobuf)
+# The generated files all define the same names.
+set_target_properties(whenabouts_proto PROPERTIES UNITY_BUILD OFF)
 target_include_directories(whenabouts_proto SYSTEM PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
 
 whenabouts_library(stubs
   SOURCES ${stubs}.cc
   PUBLIC whenabouts::proto gRPC::grpc++)
+
+add_subdirectory(support)

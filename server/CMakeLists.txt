@@ -1,4 +1,3 @@
-add_subdirectory(api)
 add_subdirectory(store)
 add_subdirectory(service)
 add_subdirectory(gateway)

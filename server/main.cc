@@ -6,7 +6,7 @@
 #include <variant>
 
 #include "core/base/allocator.h"
-#include "server/api/wire_text.h"
+#include "proto/support/wire_text.h"
 #include "server/daemon/copy_store.h"
 #include "server/daemon/flags.h"
 #include "server/daemon/serve.h"

@@ -1,12 +1,19 @@
 whenabouts_library(cli
-  SOURCES analysis_commands.cc analysis_view.cc arguments.cc brief_text.cc commands.cc
-          common_flags.cc credentials.cc files.cc flags.cc invocation.cc job_commands.cc job_text.cc
-          json_object.cc live_block.cc model_commands.cc model_text.cc monitor_commands.cc
-          monitor_feed.cc monitor_report_commands.cc monitor_text.cc numbers.cc
-          observation_commands.cc question_flags.cc result_text.cc status_command.cc subject.cc
-          summary.cc table.cc
-  PUBLIC whenabouts::client
-  PRIVATE whenabouts::text CLI11::CLI11)
+  SOURCES arguments.cc invocation.cc run.cc
+          commands/analysis_commands.cc commands/fleet_command.cc commands/import_command.cc
+          commands/job_commands.cc commands/model_commands.cc commands/monitor_commands.cc
+          commands/monitor_report_commands.cc commands/observation_commands.cc
+          commands/status_command.cc
+          input/common_flags.cc input/credentials.cc input/files.cc input/log_flags.cc
+          input/monitor_settings.cc input/question_flags.cc input/read_request.cc
+          output/analysis_view.cc output/csv.cc output/json_object.cc output/live_block.cc
+          output/monitor_feed.cc output/numbers.cc output/table.cc
+          output/text/brief_text.cc output/text/due_text.cc output/text/fleet_text.cc
+          output/text/job_text.cc
+          output/text/log_text.cc output/text/model_text.cc output/text/monitor_text.cc
+          output/text/result_text.cc output/text/summary.cc
+  PUBLIC whenabouts::client whenabouts::flags
+  PRIVATE whenabouts::text)
 target_compile_definitions(whenabouts_cli PRIVATE WHENABOUTS_VERSION="${PROJECT_VERSION}")
 
 whenabouts_program(whenabouts

@@ -2,9 +2,17 @@
 
 #include <cstdlib>
 
-#include "client/cli/groups.h"
+#include "client/cli/commands/groups.h"
+#include "proto/support/wire_text.h"
 
 namespace whenabouts::cli {
+namespace {
+
+std::string DescribeMistake(const std::string& mistake) {
+  return "whenabouts: " + OneLine(mistake) + "\nAdd --help for the usage.\n";
+}
+
+}  // namespace
 
 std::variant<Command, int> ParseArguments(int argc, const char* const* argv, std::ostream& out,
                                           std::ostream& errors) {
@@ -12,13 +20,15 @@ std::variant<Command, int> ParseArguments(int argc, const char* const* argv, std
   const Flags program = Flags::Program(
       "whenabouts",
       "Bounds the risk of a system, given observations that were made \"about then\".",
-      WHENABOUTS_VERSION);
+      WHENABOUTS_VERSION, {.describe_mistake = DescribeMistake});
   AddAnalysisCommands(program, command);
+  AddFleetCommand(program, command);
   AddModelCommands(program.AddGroup("model", "Manage the models that a server keeps"), command);
   AddJobCommands(program.AddGroup("job", "Run analyses on a server, without staying connected"),
                  command);
   const Flags monitor = program.AddGroup("monitor", "Keep the risk of assets up to date");
   AddMonitorCommands(monitor, command);
+  AddImportCommand(monitor, command);
   AddObservationCommands(monitor, command);
   AddMonitorReportCommands(monitor, command);
   AddStatusCommand(program, command);

@@ -8,6 +8,7 @@
 #include <variant>
 
 #include "absl/status/status.h"
+#include "whenabouts/v1/log.pb.h"
 #include "whenabouts/v1/question.pb.h"
 
 namespace whenabouts::cli {
@@ -21,6 +22,8 @@ using Action = absl::Status (*)(const Command&, Invocation&);
 struct Command {
   Action action = nullptr;
   bool json = false;
+  bool csv = false;
+  bool sort_by_due = false;
 
   std::string server;  // Empty: run in this process.
   std::string token;   // From the environment.
@@ -33,7 +36,10 @@ struct Command {
   std::string name;   // In full, of the model, job or monitor to act on.
   std::string model;  // A path or, with a server, perhaps a name.
   std::map<std::string, std::string> constants;
-  std::string evidence;  // A path.
+  bool leave_open = false;
+  std::string evidence;  // A path, or "-" for standard input.
+  std::string legend;    // A path, or "-".
+  v1::LogFormat log_format;
   std::string asset;
   v1::Question question;
   std::string request_id;
@@ -43,6 +49,7 @@ struct Command {
   std::optional<double> follow_seconds;
   std::set<std::string> unset;  // Flags, without their dashes.
   std::string prefix;
+  bool keep_going = false;
   v1::Observation observation;
   std::string from;
   std::string to;

@@ -1,18 +1,23 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <stop_token>
 #include <string>
 
-#include "client/cli/analysis_view.h"
-#include "client/cli/commands.h"
-#include "client/cli/summary.h"
+#include "client/cli/output/analysis_view.h"
+#include "client/cli/output/live_block.h"
+#include "client/cli/output/text/summary.h"
+#include "client/cli/run.h"
 #include "client/client.h"
 #include "core/base/status_macros.h"
 
 namespace whenabouts::cli {
+
+// Begins the message of a CANCELLED status that says how far a command came.
+inline constexpr char kInterruptedAfter[] = "interrupted after ";
 
 // One run of a command: its client and its output. Not thread-safe.
 class Invocation {
@@ -55,16 +60,22 @@ class Invocation {
   std::ostream& out() const { return console_.out; }
   // `message` with --json, and otherwise `text`. Returns OK, for an action to end with.
   absl::Status Print(const google::protobuf::Message& message, const std::string& text) const;
-  // One line on standard error. It ends the present view, which might erase that line.
+  // To standard error, with all lines but the first indented. It ends the present view, which might
+  // erase them.
   void Warn(const std::string& message);
+  // A line on standard error for each.
+  void Tell(const google::protobuf::RepeatedPtrField<v1::Remark>& remarks);
   // Bounds are shown in per cent, which invites `--threshold 5` and a verdict of BELOW for ever.
   void WarnOfThresholdOutOfReach(const v1::Question& question);
 
   // Shows the next update of an analysis or a job, in the way that fits the output.
-  void Show(const Topic& topic, const v1::Update& update, const std::string& on_ctrl_c);
+  void Show(const AskedQuestion& asked, const v1::Update& update, const std::string& on_ctrl_c);
   // Shows, on a terminal, that the first update is on its way.
-  void Await(const Topic& topic, const std::string& on_ctrl_c);
-  void EndView() { view_.reset(); }
+  void Await(const AskedQuestion& asked, const std::string& on_ctrl_c);
+  // A bar on standard error, if that is a terminal. Without a `total`, only the text is shown.
+  void ShowProgress(const std::string& text, std::size_t done = 0, std::size_t total = 0);
+  // Also takes the bar away.
+  void EndView();
 
  private:
   const Command& command_;
@@ -74,6 +85,9 @@ class Invocation {
   std::unique_ptr<Client> client_;
   std::unique_ptr<AnalysisView> view_;
   bool view_has_observations_ = false;
+  LiveBlock progress_{console_.errors};
+  std::string progress_text_;
+  std::chrono::steady_clock::time_point progress_drawn_;
 };
 
 // A request that only names its model, job or monitor.

@@ -11,7 +11,7 @@
 #include <variant>
 
 #include "client/cli/arguments.h"
-#include "client/cli/commands.h"
+#include "client/cli/run.h"
 #include "core/base/allocator.h"
 
 namespace whenabouts::cli {
@@ -20,14 +20,14 @@ namespace {
 constexpr std::size_t kUsualColumns = 80;
 constexpr int kSignalStatusBase = 128;
 
-bool CanRedraw() {
+bool CanRedraw(int descriptor) {
   const char* const term = std::getenv("TERM");  // NOLINT(concurrency-mt-unsafe): no thread yet.
-  return isatty(STDOUT_FILENO) != 0 && term != nullptr && std::string_view(term) != "dumb";
+  return isatty(descriptor) != 0 && term != nullptr && std::string_view(term) != "dumb";
 }
 
-std::size_t Columns() {
+std::size_t Columns(int descriptor) {
   winsize size{};
-  const bool known = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
+  const bool known = ioctl(descriptor, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
   return known ? size.ws_col : kUsualColumns;
 }
 
@@ -58,7 +58,8 @@ int Main(int argc, char** argv) {
   // gRPC would log a failed handshake beside our own message, and again on each reconnect.
   setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);  // NOLINT(concurrency-mt-unsafe): as above.
   Console console{.out = std::cout, .errors = std::cerr, .catch_interrupts = CatchInterrupts};
-  if (CanRedraw()) console.columns = Columns;
+  if (CanRedraw(STDOUT_FILENO)) console.columns = [] { return Columns(STDOUT_FILENO); };
+  if (CanRedraw(STDERR_FILENO)) console.error_columns = [] { return Columns(STDERR_FILENO); };
   return Run(std::get<Command>(parsed), console);
 }
 

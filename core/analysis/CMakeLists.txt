@@ -1,4 +1,7 @@
 whenabouts_library(analysis
-  SOURCES analyzer.cc check_query.cc scoreboard.cc schedule.cc
+  SOURCES analyze_call.cc analyzer.cc check_observed.cc check_query.cc schedule.cc start.cc
+          update_publisher.cc
   PUBLIC whenabouts::model whenabouts::evidence
-  PRIVATE whenabouts::envelope whenabouts::imdp whenabouts::property absl::cleanup)
+  PRIVATE whenabouts::envelope whenabouts::imdp whenabouts::property whenabouts::text
+          whenabouts::due whenabouts::weights
+          absl::cleanup)

@@ -24,6 +24,19 @@ class Analyzer {
   const Model& model() const { return *model_; }
   CacheStats cache_stats() const { return cache_.stats(); }
 
+  // For a run of queries that should leave nothing behind: the same model, and a cache of its own
+  // within the same budget.
+  std::shared_ptr<const Analyzer> WithEmptyCache() const {
+    return std::make_shared<const Analyzer>(model_, cache_);
+  }
+  // Drops from the cache what has not been used since the last call.
+  void TrimCache() const { cache_.Trim(); }
+
+  // The analyzer of this model with all states that the query's actions lead to, which Check and
+  // Analyze use. Null if this one has them all.
+  absl::StatusOr<std::shared_ptr<const Analyzer>> WithStatesOf(const Query& query,
+                                                               const WorkContext& context) const;
+
   // Fails as Analyze would before its first update, or with the context's interruption.
   absl::Status Check(const Query& query, const WorkContext& context) const;
 

@@ -1,12 +1,13 @@
 #include "core/analysis/check_query.h"
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "core/base/status_macros.h"
-#include "core/query/weights.h"
+#include "core/weights/weights.h"
 
 namespace whenabouts {
 namespace {
@@ -62,10 +63,16 @@ absl::StatusOr<Evidence> CheckQuery(const Query& query, std::size_t states) {
   WHENABOUTS_TRY(CheckHorizons(query));
 
   WHENABOUTS_ASSIGN(Evidence evidence, CheckEvidence(query.evidence));
-  if (query.at && !evidence.empty() && *query.at < evidence.back().window.back().to) {
+  if (query.due && (!query.threshold || query.quantity != Quantity::kRisk)) {
+    return absl::InvalidArgumentError("a due time needs the risk, and a threshold for it to pass");
+  }
+  // The one that ends last need not be the last in the list.
+  const auto last = std::ranges::max_element(
+      evidence, {}, [](const Observation& each) { return each.window.back().to; });
+  if (query.at && !evidence.empty() && *query.at < last->window.back().to) {
     return absl::InvalidArgumentError(absl::StrFormat(
         "at is %.15g, but must not lie before %.15g, where the last observation's window ends (%s)",
-        *query.at, evidence.back().window.back().to, evidence.back().place));
+        *query.at, last->window.back().to, last->place));
   }
   if (query.at || evidence.empty()) {
     const double time = query.at.value_or(0);

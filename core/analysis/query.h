@@ -38,6 +38,14 @@ struct Query {
   std::vector<double> horizons;
   // Estimate how far each observation's time moves the answer.
   bool estimate_influence = false;
+
+  // Where the chain starts: as the model says if it is empty, "any" state, "steady" for the
+  // long-run distribution, or an expression that gives each state's share.
+  std::string initial;
+  // The start holds at the time of whichever observation comes first, and not at time 0.
+  bool start_at_first = false;
+  // Also enclose when the risk first passes the threshold. The verdict then stops nothing.
+  bool due = false;
 };
 
 }  // namespace whenabouts

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <chrono>
-#include <mutex>
 #include <stop_token>
 
 #include "absl/cleanup/cleanup.h"
+#include "core/base/mutex.h"
 #include "core/base/status_macros.h"
 
 namespace whenabouts {
@@ -15,8 +15,8 @@ using Clock = std::chrono::steady_clock;
 
 class Schedule {
  public:
-  Schedule(std::vector<Task>& tasks, Scoreboard& scoreboard, const WorkContext& outer)
-      : tasks_(tasks), scoreboard_(scoreboard), context_(outer), relay_(outer.stop, Relay{halt_}) {
+  Schedule(std::vector<Task>& tasks, UpdatePublisher& publisher, const WorkContext& outer)
+      : tasks_(tasks), publisher_(publisher), context_(outer), relay_(outer.stop, Relay{halt_}) {
     context_.stop = halt_.get_token();
     for (const Task& task : tasks) turns_.push_back({.finished = task.IsFinished()});
   }
@@ -25,13 +25,15 @@ class Schedule {
     // The first update waits for each side's first step, so that it says something about both.
     const auto sides = std::ranges::count(tasks_, 0U, &Task::curve);
     context_.ParallelFor(sides, [&](std::size_t index) {
-      if (!turns_[index].finished) Step(index);
+      if (!tasks_[index].IsFinished()) Step(index);
     });
     // A thread never waits for a busy task: it leaves, and is then free to help with its products.
     context_.ParallelFor(std::min(tasks_.size(), context_.Concurrency()), [&](std::size_t) {
-      for (std::size_t index = Claim(); index < tasks_.size(); index = Claim()) Step(index);
+      for (std::size_t index = TakeIdleTask(); index < tasks_.size(); index = TakeIdleTask())
+        Step(index);
     });
-    return scoreboard_.IsSettled() ? absl::OkStatus() : error_;
+    const MutexLock lock(mutex_);
+    return publisher_.IsSettled() ? absl::OkStatus() : error_;
   }
 
  private:
@@ -46,11 +48,11 @@ class Schedule {
   };
 
   // The idle task that has had the least time, or the number of tasks.
-  std::size_t Claim() {
-    const std::lock_guard lock(mutex_);
+  std::size_t TakeIdleTask() {
+    const MutexLock lock(mutex_);
     std::size_t next = turns_.size();
-    if (!error_.ok() || scoreboard_.IsSettled() || scoreboard_.IsContradictory()) return next;
-    if (!std::ranges::all_of(turns_, &Turn::finished)) scoreboard_.Publish();
+    if (!error_.ok() || publisher_.IsSettled() || publisher_.IsContradictory()) return next;
+    if (!std::ranges::all_of(turns_, &Turn::finished)) publisher_.Publish();
     for (std::size_t index = 0; index < turns_.size(); ++index) {
       if (turns_[index].busy || turns_[index].finished) continue;
       if (next == turns_.size() || turns_[index].spent < turns_[next].spent) next = index;
@@ -70,29 +72,29 @@ class Schedule {
     if (result.ok()) task.last_step = *result;
     if (task.IsFinished()) task.refiner.reset();
 
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     turns_[index] = {turns_[index].spent + (Clock::now() - start), false, task.IsFinished()};
-    scoreboard_.Record(task);
-    if (result.ok()) scoreboard_.CountStep();
+    publisher_.Record(task);
+    if (result.ok()) publisher_.CountStep();
     error_.Update(result.status());
-    if (!error_.ok() || scoreboard_.IsSettled()) halt_.request_stop();
+    if (!error_.ok() || publisher_.IsSettled()) halt_.request_stop();
   }
 
   std::vector<Task>& tasks_;
-  Scoreboard& scoreboard_;
+  UpdatePublisher& publisher_ ABSL_GUARDED_BY(mutex_);
   std::stop_source halt_;
   WorkContext context_;
   std::stop_callback<Relay> relay_;
-  std::mutex mutex_;  // Guards the scoreboard, and what follows.
-  std::vector<Turn> turns_;
-  absl::Status error_;
+  Mutex mutex_;
+  std::vector<Turn> turns_ ABSL_GUARDED_BY(mutex_);
+  absl::Status error_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace
 
-absl::Status RefineTasks(std::vector<Task>& tasks, Scoreboard& scoreboard,
+absl::Status RefineTasks(std::vector<Task>& tasks, UpdatePublisher& publisher,
                          const WorkContext& context) {
-  return Schedule(tasks, scoreboard, context).Run();
+  return Schedule(tasks, publisher, context).Run();
 }
 
 }  // namespace whenabouts

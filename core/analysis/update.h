@@ -50,12 +50,27 @@ struct Side {
   // In the last update, if asked for: per observation, the range of the value over its window
   // with the other times held at the witness.
   std::vector<double> influence;
+  // Where the start is one of several states: the witness's, with a probability of 1.
+  std::optional<LikelyState> witness_start;
 };
 
 struct OutlookPoint {
   double horizon = 0;
   std::optional<Side> max;
   std::optional<Side> min;
+};
+
+// Encloses a time. Both ends are infinite if it is proved never to come.
+struct DueTime {
+  double lower = 0;
+  double upper = 0;
+};
+
+// From the end of the last window on, if nothing more is observed: the first time at which the
+// highest risk is above the threshold, and the same for the lowest.
+struct Due {
+  DueTime some;
+  DueTime every;
 };
 
 // The state of an analysis. A plain value.
@@ -67,6 +82,7 @@ struct Update {
   std::size_t iteration = 0;          // Refinement steps so far.
   double progress = 0;                // From 0 to 1: the way to the tolerance, in digits.
   StopReason stop_reason = StopReason::kRunning;
+  std::optional<Due> due;  // Set in every update if asked for.
 };
 
 }  // namespace whenabouts

@@ -52,6 +52,9 @@ class Cache {
     return std::static_pointer_cast<const T>(Find(key));
   }
 
+  // Drops this section's values that have not been used since the last call.
+  void Trim();
+
   CacheStats stats() const;
   // Over all sections, past ones included.
   CacheStats total_stats() const;

@@ -53,7 +53,7 @@ absl::Status CheckMemory();
 // Over all threads, each of which may be 256 KiB behind.
 std::size_t MemoryInUse();
 
-// For the allocator. The first throws std::bad_alloc to refuse.
+// For the allocator. AdmitAllocation throws std::bad_alloc to refuse.
 void AdmitAllocation(std::size_t bytes);
 void CountAllocation(std::int64_t bytes);
 

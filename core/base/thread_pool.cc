@@ -39,25 +39,25 @@ bool SpinUntil(absl::FunctionRef<bool()> condition) {
 }  // namespace
 
 struct ThreadPool::Job {
-  // The lower, the sooner.
-  Clock::duration Rank() const {
+  // The job of the lowest rank gets the next core.
+  Clock::duration Rank() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(&ThreadPool::mutex_) {
     return stop.stop_requested() ? Clock::duration() : std::min<Clock::duration>(used, kOldAge);
   }
 
   std::function<void()> run;
   std::stop_token stop;
-  Clock::duration used{};
+  Clock::duration used ABSL_GUARDED_BY(&ThreadPool::mutex_){};
 };
 
 // One thread's part in a job: the job's own thread, or a helper in one of its loops.
 struct ThreadPool::Strand {
   const ThreadPool* pool;
   Job* job;
-  bool has_thread = true;
-  bool has_core = true;
+  bool has_thread ABSL_GUARDED_BY(&ThreadPool::mutex_) = true;
+  bool has_core = true;  // Others write it only while this strand waits, under the mutex.
   Clock::time_point slice_start = Clock::now();
   Clock::time_point next_look = slice_start + kShortSlice;
-  std::condition_variable granted;
+  CondVar granted;
 };
 
 struct ThreadPool::Loop {
@@ -95,18 +95,18 @@ ThreadPool::ThreadPool(std::size_t cores) : cores_(cores == 0 ? AvailableCores()
 ThreadPool::~ThreadPool() {
   Wait();
   {
-    const Lock lock(mutex_);
+    const MutexLock lock(mutex_);
     closing_ = true;
   }
   ++posts_;
-  work_posted_.notify_all();
+  work_posted_.NotifyAll();
   for (std::thread& thread : threads_) thread.join();
 }
 
 void ThreadPool::Submit(std::function<void()> job, std::stop_token stop) {
   auto owned = std::make_unique<Job>(std::move(job), std::move(stop));
   auto strand = std::make_unique<Strand>(this, owned.get(), false, false);
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   waiting_.push_back(strand.get());
   // RunJob takes both over.
   strand.release()->job = owned.release();
@@ -115,8 +115,8 @@ void ThreadPool::Submit(std::function<void()> job, std::stop_token stop) {
 }
 
 void ThreadPool::Wait() {
-  Lock lock(mutex_);
-  someone_left_.wait(lock, [this] { return jobs_ == 0; });
+  const MutexLock lock(mutex_);
+  someone_left_.Wait(mutex_, [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return jobs_ == 0; });
 }
 
 void ThreadPool::GiveWay() {
@@ -125,37 +125,34 @@ void ThreadPool::GiveWay() {
   const Clock::time_point now = Clock::now();
   if (strand == nullptr || !strand->has_core || now < strand->next_look) return;
   strand->next_look = now + kLookPeriod;
-  Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const Clock::duration slice = now - strand->slice_start;
-  const auto goes_first = [&, rank = strand->job->Rank() + slice](const Strand* other) {
-    return slice >= kLongSlice || 2 * other->job->Rank() < rank;
-  };
+  const auto goes_first = [&, rank = strand->job->Rank() + slice](const Strand* other)
+                              ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+                                return slice >= kLongSlice || 2 * other->job->Rank() < rank;
+                              };
   if (std::ranges::none_of(waiting_, goes_first)) return;
   ReleaseCore(*strand);
-  AwaitCore(*strand, lock);
+  AwaitCore(*strand);
 }
 
 void ThreadPool::WhileBlocked(absl::FunctionRef<void()> wait) {
   Strand* const strand = StrandOfThisThread();
   if (strand == nullptr || !strand->has_core) return wait();
-  Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   ReleaseCore(*strand);
-  lock.unlock();
-  const absl::Cleanup resume = [&] {
-    lock.lock();
-    AwaitCore(*strand, lock);
-  };
-  wait();
+  const absl::Cleanup resume = [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { AwaitCore(*strand); };
+  mutex_.WhileUnlocked(wait);
 }
 
 ThreadPool::Strand* ThreadPool::StrandOfThisThread() const {
   return current_ != nullptr && current_->pool == this ? current_ : nullptr;
 }
 
-void ThreadPool::AwaitCore(Strand& strand, Lock& lock) {
+void ThreadPool::AwaitCore(Strand& strand) {
   waiting_.push_back(&strand);
   GrantCores();
-  strand.granted.wait(lock, [&strand] { return strand.has_core; });
+  strand.granted.Wait(mutex_, [&strand] { return strand.has_core; });
   strand.slice_start = Clock::now();
   strand.next_look = strand.slice_start + kShortSlice;
 }
@@ -165,16 +162,20 @@ void ThreadPool::ReleaseCore(Strand& strand) {
   strand.has_core = false;
   --busy_;
   GrantCores();
-  if (strand.has_thread && LoopToHelp() != nullptr && HasSpareThreads(1)) work_posted_.notify_one();
+  if (strand.has_thread && LoopToHelp() != nullptr && EnsureSpareThreads(1))
+    work_posted_.NotifyOne();
 }
 
 void ThreadPool::GrantCores() {
   while (busy_ < cores_ && !waiting_.empty()) {
     auto next = waiting_.begin();
     if (++grants_ % kGrantsPerLongestWaiter != 0) {
-      next = std::ranges::min_element(waiting_, {}, [](Strand* each) { return each->job->Rank(); });
+      next = std::ranges::min_element(
+          waiting_, {}, [](Strand* each) ABSL_EXCLUSIVE_LOCKS_REQUIRED(&ThreadPool::mutex_) {
+            return each->job->Rank();
+          });
     }
-    if (!(*next)->has_thread && !HasSpareThreads(1)) {
+    if (!(*next)->has_thread && !EnsureSpareThreads(1)) {
       next = std::ranges::find_if(waiting_, &Strand::has_thread);
       if (next == waiting_.end()) break;
     }
@@ -183,17 +184,17 @@ void ThreadPool::GrantCores() {
     strand.has_core = true;
     ++busy_;
     if (strand.has_thread) {
-      strand.granted.notify_one();
+      strand.granted.NotifyOne();
     } else {
       starting_.push_back(&strand);
       ++posts_;
-      work_posted_.notify_one();
+      work_posted_.NotifyOne();
     }
   }
   waiters_ = waiting_.size();
 }
 
-bool ThreadPool::HasSpareThreads(std::size_t count) {
+bool ThreadPool::EnsureSpareThreads(std::size_t count) {
   try {
     for (; idle_threads_ < starting_.size() + count; ++idle_threads_) {
       threads_.emplace_back([this] { Work(); });
@@ -219,62 +220,64 @@ void ThreadPool::ParallelFor(std::size_t count, absl::FunctionRef<void(std::size
   Job job;
   Strand strand{this, &job};
   Strand* const outer = std::exchange(current_, &strand);
-  Lock lock(mutex_);
-  ++busy_;
-  lock.unlock();
+  {
+    const MutexLock lock(mutex_);
+    ++busy_;
+  }
   const absl::Cleanup leave = [&] {
     current_ = outer;
-    lock.lock();
+    const MutexLock lock(mutex_);
     ReleaseCore(strand);
   };
   ParallelFor(count, task);
 }
 
 void ThreadPool::Open(Loop& loop) {
-  Lock lock(mutex_);
-  loops_.push_back(&loop);
-  const std::size_t wanted = std::min(loop.count - 1, cores_ - std::min(cores_, busy_.load()));
-  HasSpareThreads(wanted);
-  const std::size_t awake = spinning_;
-  lock.unlock();
+  const auto [wanted, awake] = [&] {
+    const MutexLock lock(mutex_);
+    loops_.push_back(&loop);
+    const std::size_t helpers = std::min(loop.count - 1, cores_ - std::min(cores_, busy_.load()));
+    EnsureSpareThreads(helpers);
+    return std::pair(helpers, spinning_);
+  }();
   if (wanted > 0) ++posts_;
-  for (std::size_t helper = awake; helper < wanted; ++helper) work_posted_.notify_one();
+  for (std::size_t helper = awake; helper < wanted; ++helper) work_posted_.NotifyOne();
 }
 
 void ThreadPool::Close(Loop& loop, Strand& strand) {
   const auto alone = [&loop] { return loop.helpers == 0; };
   SpinUntil(alone);
-  Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   std::erase(loops_, &loop);
   if (alone()) return;
   // A helper has a long task. Its nested loops may have this core in the meantime.
   const bool had_core = strand.has_core;
   if (had_core) ReleaseCore(strand);
-  someone_left_.wait(lock, alone);
-  if (had_core) AwaitCore(strand, lock);
+  someone_left_.Wait(mutex_, alone);
+  if (had_core) AwaitCore(strand);
 }
 
 void ThreadPool::Work() {
-  Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   bool expecting_loop = false;
   while (!closing_) {
     if (!starting_.empty()) {
-      RunJob(lock);
+      RunJob();
       expecting_loop = false;
     } else if (Loop* const loop = LoopToHelp()) {
-      Help(*loop, lock);
+      Help(*loop);
       expecting_loop = true;
     } else if (expecting_loop && busy_ > 0 && busy_ + spinning_ < cores_) {
-      expecting_loop = SpinForWork(lock);
+      expecting_loop = SpinForWork();
     } else {
-      work_posted_.wait(lock);
+      work_posted_.Wait(mutex_);
       // Even if it comes too late for the loop that woke it, another is likely to follow.
       expecting_loop = true;
     }
   }
 }
 
-void ThreadPool::RunJob(Lock& lock) {
+void ThreadPool::RunJob() {
   const std::unique_ptr<Strand> strand(starting_.front());
   const std::unique_ptr<Job> job(strand->job);
   starting_.pop_front();
@@ -283,15 +286,15 @@ void ThreadPool::RunJob(Lock& lock) {
   strand->slice_start = Clock::now();
   strand->next_look = strand->slice_start + kShortSlice;
   current_ = strand.get();
-  lock.unlock();
-  job->run();
-  job->run = nullptr;  // What it holds may be large, so it is freed outside the mutex.
-  lock.lock();
+  mutex_.WhileUnlocked([&job] {
+    job->run();
+    job->run = nullptr;  // What it holds may be large, so it is freed outside the mutex.
+  });
   current_ = nullptr;
   ++idle_threads_;
   strand->has_thread = false;
   ReleaseCore(*strand);
-  if (--jobs_ == 0) someone_left_.notify_all();
+  if (--jobs_ == 0) someone_left_.NotifyAll();
 }
 
 ThreadPool::Loop* ThreadPool::LoopToHelp() const {
@@ -302,32 +305,29 @@ ThreadPool::Loop* ThreadPool::LoopToHelp() const {
   return found == loops_.end() ? nullptr : *found;
 }
 
-void ThreadPool::Help(Loop& loop, Lock& lock) {
+void ThreadPool::Help(Loop& loop) {
   Strand strand{this, loop.job};
   ++loop.helpers;
   ++busy_;
   --idle_threads_;
   current_ = &strand;
-  lock.unlock();
-  {
+  mutex_.WhileUnlocked([&] {
     const MemoryAccount::Scope charge(loop.account);
     while (loop.RunNext() && waiters_ == 0 && busy_ <= cores_) {
     }
-  }
-  lock.lock();
+  });
   current_ = nullptr;
   ++idle_threads_;
   strand.has_thread = false;
   ReleaseCore(strand);
-  if (--loop.helpers == 0) someone_left_.notify_all();
+  if (--loop.helpers == 0) someone_left_.NotifyAll();
 }
 
-bool ThreadPool::SpinForWork(Lock& lock) {
+bool ThreadPool::SpinForWork() {
   const std::uint64_t seen = posts_;
   ++spinning_;
-  lock.unlock();
-  const bool posted = SpinUntil([&] { return posts_ != seen; });
-  lock.lock();
+  const auto has_post = [&] { return posts_ != seen; };
+  const bool posted = mutex_.WhileUnlocked([&] { return SpinUntil(has_post); });
   --spinning_;
   return posted;
 }

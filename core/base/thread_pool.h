@@ -1,16 +1,15 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <stop_token>
 #include <thread>
 #include <vector>
 
+#include "core/base/mutex.h"
 #include "core/base/work_context.h"
 
 namespace whenabouts {
@@ -25,7 +24,7 @@ class ThreadPool final : public Executor {
  public:
   struct Load {
     std::size_t computing = 0;  // Threads that hold a core.
-    std::size_t waiting = 0;    // For a core.
+    std::size_t waiting = 0;    // Threads and jobs that wait for one.
   };
 
   // Zero means all that the process may use.
@@ -50,41 +49,40 @@ class ThreadPool final : public Executor {
   struct Job;
   struct Strand;
   struct Loop;
-  using Lock = std::unique_lock<std::mutex>;
 
   Strand* StrandOfThisThread() const;
-  void AwaitCore(Strand& strand, Lock& lock);
-  void ReleaseCore(Strand& strand);
-  void GrantCores();
-  bool HasSpareThreads(std::size_t count);
+  void AwaitCore(Strand& strand) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void ReleaseCore(Strand& strand) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void GrantCores() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool EnsureSpareThreads(std::size_t count) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Work();
-  void RunJob(Lock& lock);
-  Loop* LoopToHelp() const;
-  void Help(Loop& loop, Lock& lock);
-  bool SpinForWork(Lock& lock);
+  void RunJob() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Loop* LoopToHelp() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Help(Loop& loop) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool SpinForWork() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Open(Loop& loop);
   void Close(Loop& loop, Strand& strand);
 
   static thread_local Strand* current_;
 
   const std::size_t cores_;
-  std::mutex mutex_;
-  std::condition_variable work_posted_;
-  std::condition_variable someone_left_;
-  std::vector<Strand*> waiting_;  // For a core, the longest first.
-  std::deque<Strand*> starting_;  // They have a core, but no thread yet.
-  std::vector<Loop*> loops_;      // Each lives on its caller's stack.
-  std::size_t jobs_ = 0;
-  std::size_t idle_threads_ = 0;
-  std::size_t spinning_ = 0;
-  std::size_t grants_ = 0;
-  bool closing_ = false;
+  Mutex mutex_;
+  CondVar work_posted_;
+  CondVar someone_left_;
+  std::vector<Strand*> waiting_ ABSL_GUARDED_BY(mutex_);  // For a core, the longest first.
+  std::deque<Strand*> starting_ ABSL_GUARDED_BY(mutex_);  // They have a core, but no thread yet.
+  std::vector<Loop*> loops_ ABSL_GUARDED_BY(mutex_);      // Each lives on its caller's stack.
+  std::size_t jobs_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::size_t idle_threads_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::size_t spinning_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::size_t grants_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool closing_ ABSL_GUARDED_BY(mutex_) = false;
   // These two are written under the mutex, and read without it between tasks.
   std::atomic<std::size_t> busy_ = 0;
   std::atomic<std::size_t> waiters_ = 0;
   // Counts posted jobs and loops, so that a spinning thread need not take the mutex.
   std::atomic<std::uint64_t> posts_ = 0;
-  std::vector<std::thread> threads_;
+  std::vector<std::thread> threads_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace whenabouts

@@ -8,6 +8,10 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 
+// What lets many long computations share one process. A *context* is handed to each: it says when
+// to stop, and lends spare cores from an *executor* (thread_pool.h). An *interruption* is a stop
+// request or a passed deadline. An *account* holds one computation to a limit on memory (memory.h),
+// and a cache keeps what several may reuse (cache.h).
 namespace whenabouts {
 
 // Shares cores among computations. Implementations are thread-safe.

@@ -1,7 +1,15 @@
 whenabouts_library(envelope
-  SOURCES ascent.cc belief_box.cc bezier.cc corner.cc cover.cc curve.cc domination.cc envelope.cc
-          flow.cc forward_envelope.cc fourth_derivative.cc layers.cc pairs.cc profile.cc quotient.cc
-          row_curves.cc samples.cc strategy.cc stretch.cc sweep.cc
-  PUBLIC whenabouts::query
+  SOURCES envelope.cc
+          proof/belief_box.cc proof/certifier.cc proof/cover.cc proof/domination.cc proof/layers.cc
+          proof/pairs.cc proof/sweep.cc
+          proof/curves/bezier.cc proof/curves/curve.cc proof/curves/flow.cc
+          proof/curves/fourth_derivative.cc proof/curves/joint.cc proof/curves/joint_passage.cc
+          proof/curves/row_curves.cc
+          proof/forward/forward_envelope.cc proof/forward/layer_product.cc
+          proof/forward/overlap_boxes.cc proof/forward/quotient.cc
+          search/ascent.cc search/corner.cc search/crowded_slices.cc search/partition.cc
+          search/reorder.cc search/route.cc search/sample_advisor.cc search/samples.cc
+          search/score_curve.cc search/search.cc search/strategy.cc
+  PUBLIC whenabouts::filter
   PRIVATE absl::inlined_vector)
 target_compile_options(whenabouts_envelope PRIVATE $<$<CONFIG:Release>:-O3>)

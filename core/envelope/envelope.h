@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "absl/status/status.h"
-#include "core/query/bracket.h"
-#include "core/query/problem.h"
+#include "core/filter/bracket.h"
+#include "core/filter/problem.h"
 
 namespace whenabouts {
 

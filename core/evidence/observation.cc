@@ -10,6 +10,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "core/evidence/errors.h"
+#include "core/evidence/overlap.h"
 #include "core/evidence/window.h"
 
 namespace whenabouts {
@@ -30,34 +31,29 @@ absl::Status CheckInterval(const TimeInterval& interval) {
                    ", after its end at ", FormatModelTime(interval.to)));
 }
 
-std::string DescribeTime(double time, const Calendar* calendar) {
-  const std::string date = calendar == nullptr ? "" : calendar->Format(time);
-  return date.empty() ? FormatModelTime(time) : date;
-}
-
 // The place of an observation and the span of its window.
 std::string Describe(const Observation& observation, const Calendar* calendar) {
-  const double from = observation.window.front().from;
-  const double to = observation.window.back().to;
+  const auto [from, to] = HullOf(observation);
   return absl::StrCat(observation.place, " (", DescribeTime(from, calendar),
                       from == to ? "" : " to " + DescribeTime(to, calendar), ")");
 }
 
+}  // namespace
+
 absl::Status CheckOrder(const Observation& first, const Observation& second,
                         const Calendar* calendar) {
-  if (first.window.back().to <= second.window.front().from) return absl::OkStatus();
-  if (second.window.back().to <= first.window.front().from) {
-    return absl::InvalidArgumentError(
-        absl::StrCat(Describe(second, calendar), " is earlier than ", Describe(first, calendar),
-                     ", but comes after it. Correct the time, or list observations in time order"));
+  if (HullOf(second).second > HullOf(first).first || HullOf(second) == HullOf(first)) {
+    return absl::OkStatus();
   }
-  return absl::InvalidArgumentError(absl::StrCat(
-      "the windows of ", Describe(first, calendar), " and ", Describe(second, calendar),
-      " overlap, so their order is unknown. Narrow them until one ends no later than the other "
-      "begins or, if they were one inspection, join them into one observation with '&'"));
+  return absl::InvalidArgumentError(
+      absl::StrCat(Describe(second, calendar), " is earlier than ", Describe(first, calendar),
+                   ", but comes after it. Correct the time, or list observations in time order"));
 }
 
-}  // namespace
+std::string DescribeTime(double time, const Calendar* calendar) {
+  const std::string date = calendar == nullptr ? "" : calendar->Format(time);
+  return date.empty() ? FormatModelTime(time) : date;
+}
 
 std::string FormatModelTime(double number) {
   std::array<char, 32> buffer{};
@@ -89,21 +85,29 @@ absl::StatusOr<Window> CheckWindow(Window window) {
 }
 
 absl::StatusOr<Evidence> CheckEvidence(Evidence evidence, const Calendar* calendar) {
+  std::size_t latest = 0;  // What lies wholly before any so far, does so before this one.
   for (std::size_t i = 0; i < evidence.size(); ++i) {
     Observation& observation = evidence[i];
     if (observation.place.empty()) observation.place = absl::StrCat("observation ", i + 1);
     absl::StatusOr<Window> window = CheckWindow(std::move(observation.window));
     if (!window.ok()) return logs::At(observation.place, window.status());
     observation.window = *std::move(window);
+    if (absl::StripAsciiWhitespace(observation.action).empty()) observation.action.clear();
     if (absl::StripAsciiWhitespace(observation.observed).empty()) {
+      observation.observed = observation.action.empty() ? "" : "true";
+    }
+    if (observation.observed.empty()) {
       return absl::InvalidArgumentError(absl::StrCat(
           observation.place, ": 'observed' is empty; write what was seen, or 'true' for nothing"));
     }
     if (i == 0) continue;
-    if (absl::Status order = CheckOrder(evidence[i - 1], observation, calendar); !order.ok()) {
+    if (absl::Status order = CheckOrder(evidence[latest], observation, calendar); !order.ok()) {
       return order;
     }
+    if (HullOf(observation) > HullOf(evidence[latest])) latest = i;
   }
+  const Overlap overlap = FindOverlap(evidence, calendar);
+  if (!overlap.excess.ok()) return logs::At(evidence[overlap.first].place, overlap.excess);
   return evidence;
 }
 

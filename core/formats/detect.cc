@@ -5,7 +5,9 @@
 #include <string_view>
 
 #include "absl/strings/ascii.h"
+#include "core/base/status_macros.h"
 #include "core/model/expression/lexer.h"
+#include "core/text/decode.h"
 
 namespace whenabouts {
 namespace {
@@ -72,6 +74,21 @@ Format DetectFormat(const TextFile& file) {
   if (extension == "dft") return Format::kGalileo;
   if (extension == "drn") return Format::kDrn;
   return extension == "tra" ? Format::kTra : Format::kPrism;
+}
+
+absl::StatusOr<TextFile> DecodeModelFile(const SourceFile& file, const WorkContext& context) {
+  constexpr std::size_t kMaxFileBytes = std::size_t{1} << 30;
+  WHENABOUTS_TRY(context.Check());
+  const std::string name = file.name.empty() ? "model" : file.name;
+  if (file.contents.size() > kMaxFileBytes) {
+    return absl::ResourceExhaustedError(name +
+                                        ": the file is larger than 1 GiB, which is the limit");
+  }
+  absl::StatusOr<std::string> text = DecodeText(file.contents);
+  if (!text.ok()) {
+    return absl::Status(text.status().code(), name + ": " + std::string(text.status().message()));
+  }
+  return TextFile{name, *std::move(text)};
 }
 
 }  // namespace whenabouts

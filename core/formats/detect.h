@@ -2,6 +2,8 @@
 
 #include <string>
 
+#include "core/formats/load_model.h"
+
 namespace whenabouts {
 
 struct TextFile {
@@ -11,6 +13,9 @@ struct TextFile {
   // What follows the name's last dot, in lower case.
   std::string Extension() const;
 };
+
+// Fails as LoadModel does. Thread-safe.
+absl::StatusOr<TextFile> DecodeModelFile(const SourceFile& file, const WorkContext& context);
 
 enum class Format { kPrism, kJani, kGalileo, kDrn, kTra, kTraSibling };
 

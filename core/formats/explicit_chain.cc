@@ -35,11 +35,11 @@ void AddLabels(const ExplicitChain& chain, ModelData& model, Diagnostics& diagno
   for (const auto& [name, members] : chain.labels) {
     if (!diagnostics.Continue(1 + members.size())) return;
     if (name.empty() || name.find_first_of("\"\n") != std::string::npos) {
-      diagnostics.Malformed({}, "the label ", Quote(name),
+      diagnostics.Malformed({}, "the label ", Quoted(name),
                             " needs a name without double quotes or line breaks");
     }
     if (!members.empty() && std::ranges::max(members) >= chain.states) {
-      diagnostics.Malformed({}, "the label ", Quote(name), " lists state ",
+      diagnostics.Malformed({}, "the label ", Quoted(name), " lists state ",
                             NoSuchState(std::ranges::max(members), chain));
     }
     const auto is_initial = [&](StateIndex state) { return state == chain.initial_state; };
@@ -55,12 +55,12 @@ void AddRewards(const ExplicitChain& chain, ModelData& model, Diagnostics& diagn
   for (const auto& [name, values] : chain.state_rewards) {
     if (!diagnostics.Continue(1 + values.size())) return;
     if (values.size() != chain.states) {
-      diagnostics.Malformed({}, "the reward ", Quote(name), " has ", values.size(), " values for ",
+      diagnostics.Malformed({}, "the reward ", Quoted(name), " has ", values.size(), " values for ",
                             chain.states, " states");
     }
     const auto bad = std::ranges::find_if(values, [](double x) { return !std::isfinite(x); });
     if (bad != values.end()) {
-      diagnostics.Malformed({}, "the reward ", Quote(name), " is ", *bad, " in state ",
+      diagnostics.Malformed({}, "the reward ", Quoted(name), " is ", *bad, " in state ",
                             bad - values.begin());
     }
     model.rewards.push_back({name, values});
@@ -74,6 +74,7 @@ absl::StatusOr<std::shared_ptr<const Model>> LoadModel(const ExplicitChain& chai
                                                        const WorkContext& context) {
   Diagnostics diagnostics({}, context);
   ModelData model;
+  model.limits = limits;
   ChainBuilder builder(model, limits, diagnostics);
   if (chain.states == 0) diagnostics.Malformed({}, "a chain needs at least one state");
   if (builder.Admits(chain.states) && chain.initial_state >= chain.states) {
@@ -83,7 +84,7 @@ absl::StatusOr<std::shared_ptr<const Model>> LoadModel(const ExplicitChain& chai
   AddLabels(chain, model, diagnostics);
   AddRewards(chain, model, diagnostics);
   builder.AddUnordered(chain.states, chain.sources, chain.targets, chain.rates);
-  builder.Finish(chain.initial_state);
+  builder.Finish({chain.initial_state});
   if (!diagnostics.ok()) return diagnostics.status();
   return std::make_shared<const Model>(std::move(model));
 }

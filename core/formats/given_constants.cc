@@ -11,7 +11,7 @@ namespace whenabouts {
 namespace {
 
 // Takes arithmetic such as 1/3, and a whole number in any spelling as an integer.
-std::optional<double> ParseValue(const std::string& text, Type type) {
+std::optional<Number> ParseValue(const std::string& text, Type type) {
   const std::string lowered = absl::AsciiStrToLower(text);
   const WorkContext unbounded;
   Diagnostics diagnostics({}, unbounded);
@@ -22,13 +22,13 @@ std::optional<double> ParseValue(const std::string& text, Type type) {
     return ExprId{};
   };
   const ExprId id = Bind(ParseExpression(lexer), refuse_name, expressions, diagnostics);
-  const double value = ConstantValue(expressions, id, "", {}, diagnostics);
-  if (!diagnostics.ok() || !lexer.AtEnd() || !diagnostics.ok() || !std::isfinite(value) ||
+  Number value = ConstantValue(expressions, id, "", {}, diagnostics);
+  if (!diagnostics.ok() || !lexer.AtEnd() || !diagnostics.ok() || !std::isfinite(value.nearest()) ||
       lowered.find("//") != std::string::npos) {
     return std::nullopt;
   }
   if ((expressions[id].type == Type::kBool) != (type == Type::kBool)) return std::nullopt;
-  if (type == Type::kInt && (value != std::floor(value) || !InIntegerRange(value))) {
+  if (type == Type::kInt && (!value.IsWhole() || !InIntegerRange(value.nearest()))) {
     return std::nullopt;
   }
   return value;
@@ -41,22 +41,22 @@ std::string_view Expectation(Type type) {
 
 }  // namespace
 
-std::optional<double> GivenConstants::Open(std::string_view name, Type type, Position position) {
+std::optional<Number> GivenConstants::Open(std::string_view name, Type type, Position position) {
   constexpr std::size_t kLongestValue = 1000;
   const auto given = given_.find(open_.emplace_back(name));
   if (given == given_.end()) return std::nullopt;
   const std::string& text = given->second;
-  const auto value = text.size() > kLongestValue ? std::nullopt : ParseValue(text, type);
+  auto value = text.size() > kLongestValue ? std::nullopt : ParseValue(text, type);
   if (!value) {
-    diagnostics_.Malformed(position, "the constant ", Quote(name), " must be ", Expectation(type),
-                           ", but --const gives it ", Quote(text));
+    diagnostics_.Malformed(position, "the constant ", Quoted(name), " must be ", Expectation(type),
+                           ", but --const gives it ", Quoted(text));
   }
   return value;
 }
 
 void GivenConstants::Defined(std::string_view name, Position position) {
   if (given_.contains(std::string(name))) {
-    diagnostics_.Malformed(position, "the constant ", Quote(name),
+    diagnostics_.Malformed(position, "the constant ", Quoted(name),
                            " has a value in the model, which --const cannot override");
   }
 }
@@ -73,7 +73,7 @@ void GivenConstants::RefuseUnknown() {
   std::ranges::sort(known);
   for (const auto& [name, text] : given_) {
     if (std::ranges::binary_search(known, std::string_view(name))) continue;
-    return diagnostics_.Malformed({}, "--const names ", Quote(name), ", but the model has no ",
+    return diagnostics_.Malformed({}, "--const names ", Quoted(name), ", but the model has no ",
                                   open_.empty() ? "undefined constants" : "such undefined constant",
                                   Suggestion(name, known));
   }
@@ -85,7 +85,7 @@ void GivenConstants::ReportMissing(std::string_view name, Position position) {
     if (other != name && !given_.contains(other)) others.emplace_back(other);
   }
   diagnostics_.Malformed(
-      position, "the constant ", Quote(name), " is undefined; give --const ", name, "=VALUE",
+      position, "the constant ", Quoted(name), " is undefined; give --const ", name, "=VALUE",
       others.empty() ? "" : Concat(" (also undefined: ", ListNames(others), ")"));
 }
 

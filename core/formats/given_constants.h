@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/model/diagnostics.h"
-#include "core/model/expression/operators.h"
+#include "core/model/expression/number.h"
 
 namespace whenabouts {
 
@@ -19,7 +19,7 @@ class GivenConstants {
       : given_(given), diagnostics_(diagnostics) {}
 
   // A constant without a value in the model. Returns the given one, if any.
-  std::optional<double> Open(std::string_view name, Type type, Position position);
+  std::optional<Number> Open(std::string_view name, Type type, Position position);
   // A constant with a value in the model, which may not be overridden.
   void Defined(std::string_view name, Position position);
   // A setting of the reader that is given like a constant. Returns its text, if any.
@@ -29,6 +29,9 @@ class GivenConstants {
 
   // Reports a use of an open constant that was given no value, and names the others like it.
   void ReportMissing(std::string_view name, Position position);
+
+  // Those that have been declared so far, with a given value or without.
+  const std::vector<std::string>& open_names() const { return open_; }
 
   // What to say when a property or an observation uses one.
   static constexpr const char* kMissingReason =

@@ -9,26 +9,9 @@
 #include "core/formats/explicit/read_tra.h"
 #include "core/formats/jani/read_jani.h"
 #include "core/formats/prism/read_prism.h"
-#include "core/text/decode.h"
 
 namespace whenabouts {
 namespace {
-
-constexpr std::size_t kMaxFileBytes = std::size_t{1} << 30;
-
-absl::StatusOr<TextFile> Decode(const SourceFile& file, const WorkContext& context) {
-  WHENABOUTS_TRY(context.Check());
-  const std::string name = file.name.empty() ? "model" : file.name;
-  if (file.contents.size() > kMaxFileBytes) {
-    return absl::ResourceExhaustedError(name +
-                                        ": the file is larger than 1 GiB, which is the limit");
-  }
-  absl::StatusOr<std::string> text = DecodeText(file.contents);
-  if (!text.ok()) {
-    return absl::Status(text.status().code(), name + ": " + std::string(text.status().message()));
-  }
-  return TextFile{name, *std::move(text)};
-}
 
 void Read(Format format, const Reading& reading, const std::string& name,
           const std::vector<TextFile>& siblings) {
@@ -36,8 +19,8 @@ void Read(Format format, const Reading& reading, const std::string& name,
     return reading.diagnostics.Malformed({}, "the file is empty");
   }
   if (format != Format::kTra && format != Format::kTraSibling && !siblings.empty()) {
-    return reading.diagnostics.Malformed({}, "this model is one file, so ", Quote(siblings[0].name),
-                                         " does not belong to it");
+    return reading.diagnostics.Malformed({}, "this model is one file, so ",
+                                         Quoted(siblings[0].name), " does not belong to it");
   }
   switch (format) {
     case Format::kPrism:
@@ -62,16 +45,17 @@ absl::StatusOr<std::shared_ptr<const Model>> LoadModel(const ModelSource& source
                                                        const ModelLimits& limits,
                                                        const WorkContext& context) {
   if (source.files.empty()) return absl::InvalidArgumentError("the model has no file");
-  WHENABOUTS_ASSIGN(const TextFile main, Decode(source.files[0], context));
+  WHENABOUTS_ASSIGN(const TextFile main, DecodeModelFile(source.files[0], context));
   std::vector<TextFile> siblings(source.files.size() - 1);
   for (std::size_t i = 0; i < siblings.size(); ++i) {
-    WHENABOUTS_ASSIGN(siblings[i], Decode(source.files[i + 1], context));
+    WHENABOUTS_ASSIGN(siblings[i], DecodeModelFile(source.files[i + 1], context));
   }
   Diagnostics diagnostics({main.name}, context);
   ModelData model{.expressions = Expressions(diagnostics.source())};
   GivenConstants constants(source.constants, diagnostics);
   Read(DetectFormat(main), {main.text, constants, limits, model, diagnostics}, main.name, siblings);
   if (!diagnostics.ok()) return diagnostics.status();
+  model.limits = limits;
   return std::make_shared<const Model>(std::move(model));
 }
 

@@ -11,6 +11,10 @@
 #include "core/model/model.h"
 #include "core/model/model_limits.h"
 
+// Turns model files into a Model. A *source* is the main file, its *siblings* (such as the labels
+// beside a file of transitions), and values for the *open* constants, which the files leave
+// undefined. detect.h recognises the format, and that format's *reader*, in a folder below, fills
+// in the model (reader.h).
 namespace whenabouts {
 
 struct SourceFile {

@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "core/formats/reader.h"
+#include "core/model/expression/number.h"
 
 namespace whenabouts {
 
@@ -16,13 +17,13 @@ class Parameters {
 
   void Declare(std::string_view name, Position position);
 
-  // The finite value of `text`, which starts at `position`. 0 after an error.
-  double Value(std::string_view text, Position position);
+  // The value of `text`, which starts at `position`, within a double's range. 0 after an error.
+  Number Value(std::string_view text, Position position);
 
  private:
   GivenConstants& constants_;
   Diagnostics& diagnostics_;
-  NameMap<std::optional<double>> values_;
+  NameMap<std::optional<Number>> values_;
 };
 
 }  // namespace whenabouts

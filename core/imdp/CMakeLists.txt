@@ -1,3 +1,4 @@
 whenabouts_library(imdp
   SOURCES imdp.cc intervals.cc robust_pass.cc
-  PUBLIC whenabouts::query)
+  PUBLIC whenabouts::filter
+  PRIVATE whenabouts::weights)

@@ -6,8 +6,8 @@
 #include <numeric>
 #include <optional>
 
+#include "core/filter/filter.h"
 #include "core/imdp/robust_pass.h"
-#include "core/query/filter.h"
 
 namespace whenabouts {
 namespace {
@@ -106,7 +106,7 @@ class ImdpRefiner : public Refiner {
     for (const ImdpLayer& layer : repaired) {
       middle.push_back(std::midpoint(layer.cells[0].from, layer.cells[0].to));
     }
-    WHENABOUTS_ASSIGN(Posterior witness, Filter(problem_, std::move(middle), context));
+    WHENABOUTS_ASSIGN(Posterior witness, Filter(problem_, {std::move(middle)}, context));
     if (witness.IsPossible()) {
       bracket.Attain({inner.bound, inner.bound},
                      std::make_shared<const Posterior>(std::move(witness)));
@@ -134,7 +134,7 @@ class ImdpRefiner : public Refiner {
 
     for (std::size_t index = 0; index < partition_.size(); ++index) {
       const Vector& earlier =
-          index == 0 ? problem_.initial.upper : *problem_.stages[index - 1].chances;
+          index == 0 ? problem_.start.chances.upper : *problem_.stages[index - 1].chances;
       ImdpLayer layer{partition_[index], problem_.stages[index].chances.get(), Support(earlier),
                       source_cells.size()};
       for (const TimeInterval& source : source_cells) {
@@ -178,7 +178,7 @@ class ImdpRefiner : public Refiner {
                                  const WorkContext& context) const {
     if (goal_.is_likelihood()) {
       WHENABOUTS_ASSIGN(PassResult pass,
-                        RobustPass(imdp, problem_.initial, Terminal(sign, 0), 1, context));
+                        RobustPass(imdp, problem_.start.chances, Terminal(sign, 0), 1, context));
       const Range log = ScaledLog(sign * pass.value, pass.exponent);
       return Solution{sign > 0 ? log.upper : log.lower, std::move(pass)};
     }
@@ -186,8 +186,8 @@ class ImdpRefiner : public Refiner {
     double nudge = std::min(bracket.AllowedGap(), bracket.Gap() * 1e-4) * 1e-3;
     Solution solution{sign * kInfinity};
     for (int step = 0; step < kMaxRootSteps && std::isfinite(level); ++step) {
-      WHENABOUTS_ASSIGN(PassResult pass,
-                        RobustPass(imdp, problem_.initial, Terminal(sign, level), 1, context));
+      WHENABOUTS_ASSIGN(PassResult pass, RobustPass(imdp, problem_.start.chances,
+                                                    Terminal(sign, level), 1, context));
       const double excess = pass.value;
       const double survival = pass.survival;
       // Past the root, a scheduler that resets every run looks best and tells nothing.
@@ -207,7 +207,7 @@ class ImdpRefiner : public Refiner {
                                                const WorkContext& context) const {
     double level = bracket.inner();
     for (int step = 1;; ++step) {
-      WHENABOUTS_ASSIGN(PassResult pass, RobustPass(imdp, problem_.initial,
+      WHENABOUTS_ASSIGN(PassResult pass, RobustPass(imdp, problem_.start.chances,
                                                     Terminal(-goal_.sign, level), -1, context));
       level -= goal_.sign * pass.value / pass.survival;
       if (step == kSchedulerSteps || goal_.is_likelihood() || !std::isfinite(level)) return pass;
@@ -246,6 +246,20 @@ class ImdpRefiner : public Refiner {
 
 std::unique_ptr<Refiner> MakeImdpRefiner(const Ctmc& chain, const Problem& problem, Goal goal) {
   return std::make_unique<ImdpRefiner>(chain, problem, std::move(goal));
+}
+
+absl::Status CheckImdpCovers(const Problem& problem) {
+  const char* feature = nullptr;
+  if (problem.start.is_choice) feature = "a start in any of several states";
+  if (problem.start.at_first_stage) feature = "a start at the first observation";
+  if (problem.has_overlap) feature = "overlapping windows";
+  if (std::ranges::any_of(problem.stages,
+                          [](const Stage& stage) { return !stage.moves.empty(); })) {
+    feature = "actions and events";
+  }
+  if (feature == nullptr) return absl::OkStatus();
+  return absl::UnimplementedError(std::string("the imdp method does not cover ") + feature +
+                                  "; use the envelope method");
 }
 
 }  // namespace whenabouts

@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "core/query/weights.h"
 #include "core/transient/enclosure.h"
+#include "core/weights/weights.h"
 
 namespace whenabouts {
 namespace {

@@ -30,6 +30,9 @@ struct Ctmc {
   // Empty if the chain surely starts in `initial_state`. Otherwise each state's probability at time
   // 0, as for a fault tree with constant-probability events.
   std::vector<double> initial_distribution;
+  // Empty unless the model has several initial states, any of which may be the start. They include
+  // `initial_state`, and there is no distribution.
+  StateSet initial_states;
 
   std::size_t states() const { return rates.rows(); }
 };

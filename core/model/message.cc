@@ -12,15 +12,15 @@
 namespace whenabouts {
 namespace {
 
-constexpr std::size_t kLongestQuote = 80;
+constexpr std::size_t kLongestCompared = 80;
 constexpr std::size_t kLongestList = 12;
 constexpr std::size_t kMostCandidates = 20'000;  // Keeps a refusal quick in generated models.
 
 // Levenshtein's distance, ignoring case.
 std::size_t EditDistance(std::string_view a, std::string_view b) {
-  a = a.substr(0, kLongestQuote);
-  b = b.substr(0, kLongestQuote);
-  std::array<std::size_t, kLongestQuote + 1> row{};
+  a = a.substr(0, kLongestCompared);
+  b = b.substr(0, kLongestCompared);
+  std::array<std::size_t, kLongestCompared + 1> row{};
   std::iota(row.begin(), row.end(), 0);
   for (const char letter : a) {
     std::size_t diagonal = row[0]++;
@@ -46,20 +46,12 @@ std::string FormatNumber(double value) {
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
 }
 
-std::string Quote(std::string_view text) {
-  std::size_t length = std::min(text.size(), kLongestQuote);
-  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;
-  std::string shown(text.substr(0, length));
-  std::ranges::replace_if(shown, [](char c) { return absl::ascii_iscntrl(c); }, '?');
-  return Concat("'", shown, length < text.size() ? "...'" : "'");
-}
-
 std::string ListNames(const std::vector<std::string_view>& names) {
   std::string list;
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (i == kLongestList) return Concat(list, " and ", names.size() - i, " more");
     if (i > 0) list += i + 1 == names.size() ? " and " : ", ";
-    list += Quote(names[i]);
+    list += Quoted(names[i]);
   }
   return list;
 }
@@ -71,8 +63,8 @@ std::string Suggestion(std::string_view name, const std::vector<std::string_view
     best = std::min(best, std::tuple(EditDistance(name, known[i]), known[i]));
   }
   const auto [distance, nearest] = best;
-  if (2 * distance <= name.size() + 1) return Concat("; did you mean ", Quote(nearest), "?");
-  return Concat("; the nearest known name is ", Quote(nearest));
+  if (2 * distance <= name.size() + 1) return Concat("; did you mean ", Quoted(nearest), "?");
+  return Concat("; the nearest known name is ", Quoted(nearest));
 }
 
 }  // namespace whenabouts

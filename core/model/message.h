@@ -5,14 +5,13 @@
 #include <string_view>
 #include <vector>
 
+#include "core/text/utf8.h"
+
 // Building blocks for error messages. All functions are thread-safe.
 namespace whenabouts {
 
 // The shortest text that reads back as `value`; whole numbers have no exponent.
 std::string FormatNumber(double value);
-
-// `text` in single quotes, cut short if it is long and with control characters replaced.
-std::string Quote(std::string_view text);
 
 // "a, b and c", cut short if there are many.
 std::string ListNames(const std::vector<std::string_view>& names);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/model/model_data.h"
+#include "core/model/rules.h"
 #include "core/model/state_evaluator.h"
 
 namespace whenabouts {
@@ -38,7 +39,7 @@ std::vector<std::string> Model::RewardNames() const {
 std::size_t Model::Bytes() const {
   constexpr std::size_t kBytesPerName = 128;
   std::size_t bytes = data_->chain.rates.Bytes() + data_->states.size() * sizeof(Word) +
-                      data_->expressions.size() * sizeof(ExprNode) +
+                      data_->expressions.Bytes() + data_->reals.Bytes() +
                       (data_->symbols.size() + data_->labels.size()) * kBytesPerName;
   for (const std::vector<StateIndex>& set : data_->listed_sets) {
     bytes += set.size() * sizeof(StateIndex);
@@ -46,7 +47,7 @@ std::size_t Model::Bytes() const {
   for (const RewardStructure& rewards : data_->rewards) {
     bytes += (rewards.state.size() + rewards.transition.size()) * sizeof(double);
   }
-  return bytes;
+  return bytes + (data_->rules == nullptr ? 0 : data_->rules->Bytes());
 }
 
 absl::StatusOr<StateValues> Model::Evaluate(std::string_view expression,

@@ -10,6 +10,11 @@
 #include "core/base/work_context.h"
 #include "core/model/ctmc.h"
 
+// A model as the rest of the core sees it, whatever file it came from. Its *chain* is the states,
+// the rates between them and where it starts (ctmc.h). A *label* names a set of states, a
+// *variable* has a value in each state, and a *reward structure* says what is earned in states and
+// on transitions. An *outline* is a model's names without its states (model_outline.h). Readers
+// collect their first error in *diagnostics* (diagnostics.h).
 namespace whenabouts {
 
 // An expression's value in every state. Boolean values are 0 and 1.

@@ -3,11 +3,14 @@
 #include <cstddef>
 #include <functional>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "core/model/ctmc.h"
 #include "core/model/expression/expressions.h"
+#include "core/model/expression/stored_reals.h"
+#include "core/model/model_limits.h"
 #include "core/model/state_space/state_layout.h"
 
 namespace whenabouts {
@@ -22,6 +25,8 @@ struct RewardStructure {
 template <typename Value>
 using NameMap = std::map<std::string, Value, std::less<>>;
 
+class Rules;
+
 // What every reader fills in and a Model holds. A plain value.
 struct ModelData {
   Ctmc chain;
@@ -29,6 +34,7 @@ struct ModelData {
 
   StateLayout layout;
   std::vector<Word> states;  // Packed, in the chain's order. May be empty without variables.
+  StoredReals reals;
   // For fault trees: describe a state by the flags that are set, as most are not.
   bool describe_by_flags = false;
   std::vector<std::vector<StateIndex>> listed_sets;
@@ -41,6 +47,10 @@ struct ModelData {
   // Those of them that were left out only to keep the chain small, unasked.
   std::vector<std::string> untracked_labels;
   std::vector<RewardStructure> rewards;
+
+  ModelLimits limits;  // Those that it was loaded with.
+  // Null if there can be no further states: a file lists them, or all values are reached.
+  std::shared_ptr<const Rules> rules;
 
   const Word* State(std::size_t index) const { return states.data() + index * layout.words(); }
   std::string DescribeState(std::size_t index) const;

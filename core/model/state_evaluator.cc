@@ -30,6 +30,25 @@ std::vector<bool> FindArithmeticOperands(const Syntax& syntax) {
 
 }  // namespace
 
+std::vector<std::string_view> SplitJoint(const ModelData& model, std::string_view text) {
+  const auto is_label = [&](const auto& label) { return EqualIgnoringCase(label.first, text); };
+  if (text.find(';') == std::string_view::npos || std::ranges::any_of(model.labels, is_label)) {
+    return {text};
+  }
+  std::vector<std::string_view> parts;
+  std::size_t begin = 0;
+  bool quoted = false;
+  // A comment runs to the end, whatever it holds.
+  for (std::size_t i = 0; i < text.size() && (quoted || text.substr(i, 2) != "//"); ++i) {
+    if (text[i] == '"') quoted = !quoted;
+    if (quoted || text[i] != ';') continue;
+    parts.push_back(text.substr(begin, i - begin));
+    begin = std::min(text.find_first_not_of(' ', i + 1), text.size());
+  }
+  parts.push_back(text.substr(begin));
+  return parts;
+}
+
 StateEvaluator::StateEvaluator(const ModelData& model, Diagnostics& diagnostics)
     : model_(model),
       diagnostics_(diagnostics),
@@ -46,6 +65,25 @@ ExprId StateEvaluator::Bind(const Syntax& syntax, Type wanted) {
 }
 
 ExprId StateEvaluator::BindText(std::string_view text) {
+  const auto is_bool = [&](ExprId id) { return expressions_[id].type == Type::kBool; };
+  const auto as_real = [&](ExprId id) {
+    const Operands choice = {id, expressions_.Constant(Type::kReal, 1),
+                             expressions_.Constant(Type::kReal, 0)};
+    return is_bool(id) ? expressions_.Make(Op::kConditional, choice, {}, diagnostics_) : id;
+  };
+  const std::vector<std::string_view> parts = SplitJoint(model_, text);
+  ExprId joint = BindPart(parts.front());
+  for (std::size_t i = 1; i < parts.size() && diagnostics_.ok(); ++i) {
+    const ExprId next = BindPart(parts[i]);
+    joint =
+        is_bool(joint) && is_bool(next)
+            ? expressions_.Make(Op::kAnd, {joint, next}, {}, diagnostics_)
+            : expressions_.Make(Op::kMultiply, {as_real(joint), as_real(next)}, {}, diagnostics_);
+  }
+  return joint;
+}
+
+ExprId StateEvaluator::BindPart(std::string_view text) {
   // A label such as "needs repair" or "pump-1_failed" loses its quotes in a spreadsheet's cell.
   const std::vector<std::string_view> labels = LabelsIgnoringCase(text);
   if (!labels.empty()) {
@@ -81,14 +119,14 @@ ExprId StateEvaluator::Resolve(const SyntaxNode& name, bool in_arithmetic) {
 
   for (const auto& [known, reason] : model_.unavailable) {
     if (EqualIgnoringCase(known, name.name)) {
-      diagnostics_.Malformed(name.position, Quote(known), " ", reason);
+      diagnostics_.Malformed(name.position, Quoted(known), " ", reason);
       return {};
     }
   }
   const std::vector<std::string_view> labels = LabelsIgnoringCase(name.name);
   diagnostics_.Continue(model_.labels.size() + model_.unavailable.size());
   if (labels.size() > 1) {
-    diagnostics_.Malformed(name.position, Quote(name.name), " could be any of the labels ",
+    diagnostics_.Malformed(name.position, Quoted(name.name), " could be any of the labels ",
                            ListNames(labels), "; write it in the model's case");
     return {};
   }
@@ -111,7 +149,7 @@ ExprId StateEvaluator::Disambiguate(const SyntaxNode& name, ExprId symbol, ExprI
   const ExprNode& node = expressions_[symbol];
   if (symbol == label || node.type == Type::kInt || !node.reads_state) return label;
   if (Values(symbol).values != Values(label).values) {
-    diagnostics_.Malformed(name.position, Quote(name.name),
+    diagnostics_.Malformed(name.position, Quoted(name.name),
                            " is both a label and a variable or formula, and they differ; put the "
                            "label in quotes, or write ",
                            name.name, node.type == Type::kBool ? "=true" : "*1", " for the other");
@@ -131,14 +169,15 @@ void StateEvaluator::RefuseName(const SyntaxNode& name) {
     for (const auto& entry : model_.symbols) known.emplace_back(entry.first);
   }
   diagnostics_.Malformed(name.position, name.quoted ? "unknown label " : "unknown label or name ",
-                         Quote(name.name), Suggestion(name.name, known));
+                         Quoted(name.name), Suggestion(name.name, known));
 }
 
 StateValues StateEvaluator::Values(ExprId id) {
   const std::size_t states = model_.chain.states();
   const std::size_t variables = model_.layout.size();
   Machine machine(
-      Compile(expressions_, {{id}}, variables + model_.listed_sets.size(), diagnostics_));
+      Compile(expressions_, {{id}}, variables + model_.listed_sets.size(), diagnostics_),
+      model_.reals, diagnostics_);
   std::vector<std::uint32_t> used_variables;
   std::vector<std::pair<std::uint32_t, std::vector<bool>>> used_sets;
   for (const std::uint32_t input : machine.program().used_inputs) {

@@ -12,6 +12,7 @@ namespace whenabouts {
 namespace {
 
 using Kind = Property::Kind;
+using Bound = Property::TimeBound;
 
 class PropertyParser {
  public:
@@ -32,6 +33,7 @@ class PropertyParser {
       Query();
     } else {
       property_.to = 0;
+      property_.time_bound = Bound::kNone;
       property_.values = evaluator_.Values(evaluator_.Bind(ParseExpression(lexer_))).values;
       CheckWeights("the weight", first.position);
     }
@@ -65,7 +67,7 @@ class PropertyParser {
       return diagnostics_.Unsupported(name.position, "steady-state queries are not supported");
     }
     if (letter != "P" && letter != "R" && letter != "T") {
-      return diagnostics_.Unsupported(name.position, "the operator ", Quote(name.text),
+      return diagnostics_.Unsupported(name.position, "the operator ", Quoted(name.text),
                                       " is not supported; use P=?, R=? or T=?");
     }
     const RewardStructure* rewards = letter == "R" ? ChooseRewards(name.position) : nullptr;
@@ -106,19 +108,19 @@ class PropertyParser {
       property_.stay = States();
       if (lexer_.Is("W") || lexer_.Is("R")) RefuseTemporal();
       if (!lexer_.Accept("U")) lexer_.Unexpected("'U', or else F or G at the start,");
-      const Token bound = lexer_.Peek();
+      const Position position = lexer_.Peek().position;
       TimeBound();
       property_.goal = States();
       // From later times it makes no difference, as no transition happens at one given moment.
-      if (bound.kind == Token::Kind::kSymbol && bound.text == ">" && property_.from == 0) {
-        diagnostics_.Unsupported(bound.position, "U>0 is not supported; use U or a later time");
+      if (property_.time_bound == Bound::kAfter && property_.from == 0) {
+        diagnostics_.Unsupported(position, "U>0 is not supported; use U or a later time");
       }
     }
     if (lexer_.Is("U") || lexer_.Is("W") || lexer_.Is("R")) RefuseTemporal();
   }
 
   void RefuseTemporal() {
-    diagnostics_.Unsupported(lexer_.Peek().position, "the operator ", Quote(lexer_.Peek().text),
+    diagnostics_.Unsupported(lexer_.Peek().position, "the operator ", Quoted(lexer_.Peek().text),
                              " is not supported here; a path has exactly one F, G or U");
   }
 
@@ -133,15 +135,19 @@ class PropertyParser {
         diagnostics_.Malformed(position, "the interval [", property_.from, ", ", property_.to,
                                "] is reversed");
       }
+      if (property_.from == property_.to) property_.time_bound = Bound::kAt;
     } else if (lexer_.Accept("<=")) {
       property_.to = Time();
     } else if (lexer_.Accept("<")) {
       property_.to = Time();
+      property_.time_bound = Bound::kBefore;
       if (property_.to == 0) diagnostics_.Malformed(position, "no time is before 0");
-    } else if (lexer_.Accept(">=") || lexer_.Accept(">")) {
+    } else if (lexer_.Is(">=") || lexer_.Is(">")) {
+      property_.time_bound = lexer_.Next().text == ">" ? Bound::kAfter : Bound::kFrom;
       property_.from = Time();
     } else if (lexer_.Accept("=")) {
       property_.from = property_.to = Time();
+      property_.time_bound = Bound::kAt;
     }
   }
 
@@ -150,7 +156,7 @@ class PropertyParser {
     Expressions& expressions = evaluator_.expressions();
     const ExprId id = expressions.Require(evaluator_.Bind(syntax, Type::kReal), type, what,
                                           syntax.position, diagnostics_);
-    return ConstantValue(expressions, id, what, syntax.position, diagnostics_);
+    return ConstantValue(expressions, id, what, syntax.position, diagnostics_).nearest();
   }
 
   double Time() {
@@ -195,7 +201,7 @@ class PropertyParser {
         for (const RewardStructure& rewards : all) {
           if (!rewards.name.empty()) known.emplace_back(rewards.name);
         }
-        diagnostics_.Malformed(choice.position, "unknown reward structure ", Quote(choice.text),
+        diagnostics_.Malformed(choice.position, "unknown reward structure ", Quoted(choice.text),
                                Suggestion(choice.text, known));
       }
     } else if (const double number = Constant(Type::kInt, "a reward structure's number");

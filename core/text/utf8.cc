@@ -61,6 +61,15 @@ std::size_t ValidUtf8Length(std::string_view text) {
   return size;
 }
 
+std::string WithValidUtf8(std::string_view text) {
+  std::string valid;
+  while (!text.empty()) {
+    const char32_t code = TakeCharacter(text);
+    AppendUtf8(code == kInvalidCharacter ? U'\uFFFD' : code, valid);
+  }
+  return valid;
+}
+
 std::string Printable(std::string_view text, std::size_t max_characters) {
   std::string printable;
   for (std::size_t i = 0; i < max_characters && !text.empty(); ++i) {
@@ -73,6 +82,19 @@ std::string Printable(std::string_view text, std::size_t max_characters) {
 
 std::string Quoted(std::string_view text, std::size_t max_characters) {
   return '\'' + Printable(text, max_characters) + '\'';
+}
+
+std::string ListQuoted(const std::vector<std::string>& texts, std::size_t most) {
+  constexpr std::size_t kLongest = 40;
+  constexpr std::size_t kMostBytes = 600;
+  std::string list;
+  for (std::size_t i = 0; i < texts.size(); ++i) {
+    if (i == most || list.size() > kMostBytes) {
+      return list + " and " + std::to_string(texts.size() - i) + " more";
+    }
+    list += (i == 0 ? "" : ", ") + Quoted(texts[i], kLongest);
+  }
+  return list;
 }
 
 }  // namespace whenabouts

@@ -6,3 +6,5 @@ whenabouts_library(transient
   PUBLIC whenabouts::model
   PRIVATE hwy::hwy)
 target_compile_options(whenabouts_transient PRIVATE $<$<CONFIG:Release>:-O3>)
+# Highway includes this file from itself, once for each instruction set.
+set_source_files_properties(kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

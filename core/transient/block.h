@@ -10,6 +10,11 @@ using Vector = std::vector<double>;
 
 // Vectors of one length, stored column after column. Each is padded with zeros to a whole number
 // of SIMD registers. A plain value.
+//
+// It is no Eigen matrix, because Eigen picks its instructions when it is compiled, which in a
+// portable build means SSE2, and kernels.h picks them at run time. From 8 to 2048 states that made
+// products of square blocks 2 to 4 times as fast as Eigen's. Eigen was the faster at transposing,
+// and with few columns where the stride is a large power of two.
 class Block {
  public:
   static constexpr std::size_t kPadding = 8;

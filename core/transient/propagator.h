@@ -13,6 +13,12 @@
 #include "core/transient/jump_chain.h"
 #include "core/transient/rounding.h"
 
+// Products with exp(Qt), for a chain's generator Q, each with a bound on its error. *Forward*
+// carries a distribution to a later time, and *backward* carries values to an earlier one.
+// *Uniformisation* writes exp(Qt) as a sum of the powers of the *jump chain* (jump_chain.h) with
+// Poisson weights; the *tail* is the weight that it leaves out. A *block* is several vectors that
+// are multiplied together (block.h), and an *enclosure* a vector known to lie between two others
+// (enclosure.h).
 namespace whenabouts {
 
 // Whether a duration is likely to be asked for again, so that its matrix is worth caching.

@@ -22,6 +22,9 @@ struct StepMatrix {
   std::size_t rows() const { return row_start.size() - 1; }
   std::size_t size() const { return row_start.back(); }
   StateIndex Column(std::size_t entry) const { return entries[entry] >> (packed ? kValueBits : 0); }
+  double Value(std::size_t entry) const {
+    return values[packed ? entries[entry] & ((1U << kValueBits) - 1) : entry];
+  }
   std::size_t Bytes() const;
 
   std::vector<std::size_t> row_start = {0};

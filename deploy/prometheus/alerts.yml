@@ -20,6 +20,15 @@ groups:
         annotations:
           summary: The risk of {{ $labels.monitor }} is above its threshold under some timings.
 
+      - alert: WhenaboutsMonitorOverdue
+        # A verdict is as of the last observation, so this may fire beside "below".
+        expr: max by (job, monitor, model) (whenabouts_monitor_overdue) == 1
+        keep_firing_for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.monitor }} is overdue for inspection, so its risk may have passed the threshold since it was last seen."
+
       - alert: WhenaboutsVerdictUnsettled
         expr: max by (job, monitor, model) (whenabouts_monitor_verdict{verdict="unsettled"}) == 1
         for: 10m

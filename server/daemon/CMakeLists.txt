@@ -1,6 +1,6 @@
 whenabouts_library(daemon
-  SOURCES copy_store.cc flag_table.cc flag_values.cc flags.cc serve.cc tls_watcher.cc
+  SOURCES copy_store.cc flag_values.cc flags.cc serve.cc tls_watcher.cc
   PUBLIC whenabouts::http whenabouts::rpc
-  PRIVATE whenabouts::store_drivers whenabouts::text CLI11::CLI11)
+  PRIVATE whenabouts::flags whenabouts::store_drivers whenabouts::text)
 set_source_files_properties(flags.cc serve.cc PROPERTIES
   COMPILE_DEFINITIONS WHENABOUTS_VERSION="${PROJECT_VERSION}")

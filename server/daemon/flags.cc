@@ -1,114 +1,123 @@
 #include "server/daemon/flags.h"
 
-#include <CLI/CLI.hpp>
 #include <iostream>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "core/base/status_macros.h"
-#include "server/api/wire_text.h"
-#include "server/daemon/flag_table.h"
+#include "core/flags/settings.h"
+#include "proto/support/wire_text.h"
 #include "server/daemon/flag_values.h"
 
 namespace whenabouts {
 namespace {
 
-constexpr int kUsageError = 2;
 constexpr std::size_t kMaxWorkers = 1024;
 // Protobuf reads less than 2 GiB.
 constexpr std::size_t kMaxRequestBytes = 1 << 30;
 
-void DeclareServing(FlagTable& table, DaemonFlags& flags) {
-  table.Group("Serving");
-  table.Parsed("--listen", "HOST:PORT", "127.0.0.1:7410", "For gRPC; port 0 picks a free one",
-               flags.listen, &ListenAddress::Parse);
-  table.Add("--http", "HOST:PORT", "127.0.0.1:7411",
-            "For the dashboard, JSON, probes and metrics; or 'off'",
-            [&flags](const std::string& text) {
-              flags.serve_http = text != "off";
-              if (!flags.serve_http) return absl::OkStatus();
-              WHENABOUTS_ASSIGN(flags.http.address, ListenAddress::Parse(text));
-              return absl::OkStatus();
-            });
-  table.Parsed("--store", "STORE", "whenabouts.db",
-               "A SQLite file, a postgresql:// URI, or :memory:", flags.store, &ParseStoreFlag);
-  table.Count("--workers", flags.service.workers, "Cores to compute on; 0 is all", 0, kMaxWorkers);
-  table.Time("--drain-time", flags.drain_time, "For running work to end after SIGTERM",
-             absl::ZeroDuration());
-  table.Time("--lease-time", flags.service.lease_term, "Until a dead server's work is taken over",
-             absl::Milliseconds(100));
-  table.Time("--job-retention", flags.service.job_retention, "How long an ended job is kept");
-  table.Count("--clock-history", flags.service.clock_history,
-              "How many revisions back those made by the clock are kept");
-  table.Choice("--log-level", flags.log_level, "debug|info|warning|error", "The least to log: ");
-  table.Choice("--log-format", flags.log_format, "text|json", "Logfmt or JSON: ");
+void DeclareServing(const Flags& section, DaemonFlags& flags) {
+  AddParsedSetting(section,
+                   {"--listen", "HOST:PORT", "127.0.0.1:7410", "For gRPC; port 0 picks a free one"},
+                   flags.listen, &ListenAddress::Parse);
+  section.AddSetting({"--http", "HOST:PORT", "127.0.0.1:7411",
+                      "For the dashboard, JSON, probes and metrics; or 'off'"},
+                     [&flags](const std::string& text) {
+                       flags.serve_http = text != "off";
+                       if (!flags.serve_http) return absl::OkStatus();
+                       WHENABOUTS_ASSIGN(flags.http.address, ListenAddress::Parse(text));
+                       return absl::OkStatus();
+                     });
+  AddParsedSetting(
+      section,
+      {"--store", "STORE", "whenabouts.db", "A SQLite file, a postgresql:// URI, or :memory:"},
+      flags.store, &ParseStoreFlag);
+  AddCountSetting(section, "--workers", flags.service.workers, "Cores to compute on; 0 is all", 0,
+                  kMaxWorkers);
+  AddTimeSetting(section, "--drain-time", flags.drain_time, "For running work to end after SIGTERM",
+                 absl::ZeroDuration());
+  AddTimeSetting(section, "--lease-time", flags.service.lease_term,
+                 "Until a dead server's work is taken over", absl::Milliseconds(100));
+  AddTimeSetting(section, "--job-retention", flags.service.job_retention,
+                 "How long an ended job is kept");
+  AddCountSetting(section, "--clock-history", flags.service.clock_history,
+                  "How many revisions back those made by the clock are kept");
+  AddChoiceSetting(section, "--log-level", flags.log_level, "debug|info|warning|error",
+                   "The least to log: ");
+  AddChoiceSetting(section, "--log-format", flags.log_format, "text|json", "Logfmt or JSON: ");
 }
 
-void DeclareAccess(FlagTable& table, DaemonFlags& flags) {
-  table.Group("Access");
-  table.File("--tokens", flags.tokens_path, "Lines of 'read-only|read-write TOKEN [NAME]'");
-  table.File("--tls-cert", flags.tls_paths.certificate, "The certificate and its chain, in PEM");
-  table.File("--tls-key", flags.tls_paths.key, "Its private key, in PEM");
-  table.File("--tls-client-ca", flags.tls_paths.client_ca, "Require certificates from these CAs");
-  table.Parsed("--allow-unauthenticated", "", "", "Let anyone call, even beyond loopback",
-               flags.allow_unauthenticated, &ParseSwitchFlag);
+void DeclareAccess(const Flags& section, DaemonFlags& flags) {
+  AddFileSetting(section, "--tokens", flags.tokens_path,
+                 "Lines of 'read-only|read-write TOKEN [NAME]'");
+  AddFileSetting(section, "--tls-cert", flags.tls_paths.certificate,
+                 "The certificate and its chain, in PEM");
+  AddFileSetting(section, "--tls-key", flags.tls_paths.key, "Its private key, in PEM");
+  AddFileSetting(section, "--tls-client-ca", flags.tls_paths.client_ca,
+                 "Require certificates from these CAs");
+  AddParsedSetting(section,
+                   {"--allow-unauthenticated", "", "", "Let anyone call, even beyond loopback"},
+                   flags.allow_unauthenticated, &ParseSwitchFlag);
   const auto add_hosts = [&hosts = flags.http.allowed_hosts](const std::string& list) {
     for (const absl::string_view name : absl::StrSplit(list, ',')) {
       WHENABOUTS_ASSIGN(hosts.emplace_back(), ParseHostFlag(std::string(name)));
     }
     return absl::OkStatus();
   };
-  table.Add("--allowed-host", "NAME", "", "The server's name in browsers; repeatable", add_hosts)
-      .repeats = true;
+  section.AddSetting(
+      {"--allowed-host", "NAME", "", "The server's name in browsers; repeatable", /*repeats=*/true},
+      add_hosts);
 }
 
-void DeclareLimits(FlagTable& table, DaemonFlags& flags) {
+void DeclareLimits(const Flags& section, DaemonFlags& flags) {
   ServiceOptions& service = flags.service;
-  table.Group("Limits");
-  table.Time("--max-time", service.max_time, "For one analysis or call");
-  table.Memory("--max-memory", service.max_memory, "In all; by default 3/4 of what is available");
-  table.Memory("--max-job-memory", service.max_job_memory,
-               "For one analysis; by default 1/2 of all");
-  table.Memory("--model-cache-size", service.model_cache_bytes, "By default 1/4 of all");
-  table.Memory("--matrix-cache-size", service.matrix_cache_bytes,
-               "By default 1/8 of all, up to 1GiB");
-  table.Count("--max-analyses", service.max_analyses, "Calls at a time that analyze or build");
-  table.Count("--max-calls", service.max_calls, "Other calls at a time that do not stream");
-  table.Count("--max-watchers", service.max_watchers, "Open watches, and calls that wait");
-  table.Count("--max-jobs", service.max_unfinished_jobs, "Unfinished jobs in the store");
-  table.Count("--max-models", service.max_models, "In the store");
-  table.Count("--max-monitors", service.max_monitors, "In the store");
-  table.Count("--max-observations", service.max_observations, "Of one analysis, job or monitor");
-  table.Count("--max-states", service.model_limits.max_states, "Of one model");
-  table.Count("--max-transitions", service.model_limits.max_transitions, "Of one model");
-  table.Parsed("--max-request-size", "SIZE",
-               absl::StrCat(flags.gateway.max_request_bytes >> 20, "MiB"), "Of one request",
-               flags.gateway.max_request_bytes,
-               [](const auto& text) { return ParseSizeFlag(text, 1 << 10, kMaxRequestBytes); });
-  table.Count("--max-connections", flags.http.max_connections, "On the HTTP port");
-  table.Time("--client-timeout", flags.gateway.client_timeout,
-             "For a request to arrive, and for a stuck HTTP reader; twice that for an idle one");
+  AddTimeSetting(section, "--max-time", service.max_time, "For one analysis or call");
+  AddMemorySetting(section, "--max-memory", service.max_memory,
+                   "In all; by default 3/4 of what is available");
+  AddMemorySetting(section, "--max-job-memory", service.max_job_memory,
+                   "For one analysis; by default 1/2 of all");
+  AddMemorySetting(section, "--model-cache-size", service.model_cache_bytes,
+                   "By default 1/4 of all");
+  AddMemorySetting(section, "--matrix-cache-size", service.matrix_cache_bytes,
+                   "By default 1/8 of all, up to 1GiB");
+  AddCountSetting(section, "--max-analyses", service.max_analyses,
+                  "Calls at a time that analyze or build");
+  AddCountSetting(section, "--max-calls", service.max_calls,
+                  "Other calls at a time that do not stream");
+  AddCountSetting(section, "--max-watchers", service.max_watchers,
+                  "Open watches, and calls that wait");
+  AddCountSetting(section, "--max-jobs", service.max_unfinished_jobs,
+                  "Unfinished jobs in the store");
+  AddCountSetting(section, "--max-models", service.max_models, "In the store");
+  AddCountSetting(section, "--max-monitors", service.max_monitors, "In the store");
+  AddCountSetting(section, "--max-observations", service.max_observations,
+                  "Of one analysis, job or monitor");
+  AddCountSetting(section, "--max-states", service.model_limits.max_states, "Of one model");
+  AddCountSetting(section, "--max-transitions", service.model_limits.max_transitions,
+                  "Of one model");
+  AddParsedSetting(section,
+                   {"--max-request-size", "SIZE",
+                    absl::StrCat(flags.gateway.max_request_bytes >> 20, "MiB"), "Of one request"},
+                   flags.gateway.max_request_bytes,
+                   [](const auto& text) { return ParseSizeFlag(text, 1 << 10, kMaxRequestBytes); });
+  AddCountSetting(section, "--max-connections", flags.http.max_connections, "On the HTTP port");
+  AddTimeSetting(
+      section, "--client-timeout", flags.gateway.client_timeout,
+      "For a request to arrive, and for a stuck HTTP reader; twice that for an idle one");
 }
 
-// CLI11 only collects the texts.
-void DeclareOptions(CLI::App& app, FlagTable& table) {
-  for (const FlagTable::Flag& flag : table.flags()) {
-    CLI::Option* const option =
-        flag.type.empty() ? app.add_flag(flag.name) : app.add_option(flag.name);
-    option->description(flag.help)->group(flag.group)->take_all();
-    if (!flag.type.empty()) option->type_name(flag.type)->default_str(flag.fallback);
-  }
-}
-
-void DeclareActions(CLI::App& app, DaemonFlags& flags) {
-  app.require_subcommand(0, 1);
-  app.add_subcommand("health", "Exit with 0 if the server with these flags is ready")
-      ->fallthrough()
-      ->callback([&flags] { flags.action = DaemonFlags::Action::kHealth; });
-  CLI::App* const copy = app.add_subcommand("copy-store", "Copy a SQLite store into PostgreSQL");
-  copy->add_option("FROM", flags.copy_source, "A SQLite file that no server has open")->required();
-  copy->add_option("TO", flags.copy_target, "The postgresql:// URI of an empty store")->required();
-  copy->callback([&flags] { flags.action = DaemonFlags::Action::kCopyStore; });
+void DeclareActions(const Flags& program, DaemonFlags& flags) {
+  const Flags health =
+      program.AddCommand("health", "Exit with 0 if the server with these flags is ready",
+                         [&flags] { flags.action = DaemonFlags::Action::kHealth; });
+  health.AcceptOuterFlags();
+  const Flags copy =
+      program.AddCommand("copy-store", "Copy a SQLite store into PostgreSQL",
+                         [&flags] { flags.action = DaemonFlags::Action::kCopyStore; });
+  copy.AddBytes({"FROM", "TEXT", "A SQLite file that no server has open", /*required=*/true},
+                [&flags](const std::string& text) { flags.copy_source = text; });
+  copy.AddBytes({"TO", "TEXT", "The postgresql:// URI of an empty store", /*required=*/true},
+                [&flags](const std::string& text) { flags.copy_target = text; });
 }
 
 absl::Status CheckTogether(const DaemonFlags& flags) {
@@ -136,41 +145,35 @@ absl::Status CheckTogether(const DaemonFlags& flags) {
   return absl::OkStatus();
 }
 
-int ReportMistake(const std::string& message) {
-  std::cerr << "whenaboutsd: " << OneLine(message) << "\nRun with --help for the flags.\n";
-  return kUsageError;
+std::string DescribeMistake(const std::string& mistake) {
+  return "whenaboutsd: " + OneLine(mistake) + "\nRun with --help for the flags.\n";
 }
 
 }  // namespace
 
 std::variant<DaemonFlags, int> ParseDaemonFlags(int argc, char** argv) {
-  CLI::App app("Serves bounds on the risk of a CTMC, given imprecisely timed observations.",
-               "whenaboutsd");
-  app.set_version_flag("--version", WHENABOUTS_VERSION);
-  app.get_formatter()->column_width(40);
+  const auto describe = [](const std::string& mistake) {
+    return DescribeMistake(WithoutPassword(mistake));
+  };
+  const Flags program = Flags::Program(
+      "whenaboutsd", "Serves bounds on the risk of a CTMC, given imprecisely timed observations.",
+      WHENABOUTS_VERSION,
+      {.describe_mistake = describe, .help_column = 40, .needs_command = false});
   DaemonFlags flags;
-  DeclareActions(app, flags);
-  app.footer(
+  DeclareActions(program, flags);
+  program.SetFooter(
       "Every flag is also an environment variable: --tls-cert is WHENABOUTSD_TLS_CERT.\n"
       "A TIME is 30 (seconds), 500ms, 5s, 24h or 7d. A SIZE is 65536, 512MiB or 4GiB.");
-  FlagTable table;
-  DeclareServing(table, flags);
-  DeclareAccess(table, flags);
-  DeclareLimits(table, flags);
-  DeclareOptions(app, table);
-  try {
-    app.parse(argc, argv);
-  } catch (const CLI::Success& request) {
-    return app.exit(request);
-  } catch (const CLI::ParseError& error) {
-    return ReportMistake(WithoutPassword(error.what()));
-  }
+  DeclareServing(program.Section("Serving"), flags);
+  DeclareAccess(program.Section("Access"), flags);
+  DeclareLimits(program.Section("Limits"), flags);
+  if (const auto status = program.Parse(argc, argv, std::cout, std::cerr)) return *status;
   if (flags.action == DaemonFlags::Action::kCopyStore) return flags;
-  for (FlagTable::Flag& flag : table.flags()) flag.given = app.get_option(flag.name)->results();
-  absl::Status status = table.ReadAll();
+  absl::Status status = program.ReadSettings();
   if (status.ok()) status = CheckTogether(flags);
-  if (!status.ok()) return ReportMistake(std::string(status.message()));
-  return flags;
+  if (status.ok()) return flags;
+  std::cerr << DescribeMistake(std::string(status.message()));
+  return Flags::kUsageError;
 }
 
 }  // namespace whenabouts

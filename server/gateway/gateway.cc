@@ -7,9 +7,9 @@
 #include "absl/time/clock.h"
 #include "core/base/memory.h"
 #include "core/base/status_macros.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 #include "server/gateway/monitor_metrics.h"
-#include "server/service/workers.h"
+#include "server/service/common/workers.h"
 
 namespace whenabouts {
 
@@ -55,30 +55,30 @@ absl::StatusOr<std::string> Gateway::Authorize(const Caller& caller, bool writes
 }
 
 void Gateway::ReplaceTokens(std::shared_ptr<const TokenList> tokens) {
-  const std::lock_guard lock(secrets_mutex_);
+  const MutexLock lock(secrets_mutex_);
   tokens_ = std::move(tokens);
   ++token_changes_;
 }
 
 std::shared_ptr<const TokenList> Gateway::tokens() const {
-  const std::lock_guard lock(secrets_mutex_);
+  const MutexLock lock(secrets_mutex_);
   return tokens_;
 }
 
 std::shared_ptr<const TlsSetup> Gateway::tls() const {
-  const std::lock_guard lock(secrets_mutex_);
+  const MutexLock lock(secrets_mutex_);
   return tls_;
 }
 
 void Gateway::ReplaceTls(std::shared_ptr<const TlsSetup> tls) {
-  const std::lock_guard lock(secrets_mutex_);
+  const MutexLock lock(secrets_mutex_);
   tls_ = std::move(tls);
 }
 
 absl::Status Gateway::Decode(absl::FunctionRef<absl::Status()> decode) const {
   MemoryAccount account(limits_.max_job_memory, limits_.max_memory);
   const MemoryAccount::Scope charge(&account);
-  return Guarded(decode);
+  return CatchOutOfMemory(decode);
 }
 
 absl::Status Gateway::TooLarge() const {

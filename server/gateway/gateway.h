@@ -2,15 +2,19 @@
 
 #include <atomic>
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/functional/function_ref.h"
+#include "core/base/mutex.h"
 #include "server/gateway/metrics.h"
 #include "server/gateway/tls.h"
 #include "server/gateway/tokens.h"
 #include "server/service/service.h"
 
+// What the two *transports*, gRPC and HTTP, have in common: access, the log and the metrics. A
+// *caller* is a client as far as it has identified itself, by a bearer *token* that may read or
+// also write (tokens.h), or by a certificate (tls.h). Each call passes through a GatewayCall, which
+// *admits* it before its request is read (gateway_call.h).
 namespace whenabouts {
 
 // What holds for both ports. A plain value.
@@ -82,9 +86,9 @@ class Gateway {
   std::atomic<bool> stopping_ = false;
   std::atomic<std::uint64_t> calls_ = 0;
   std::atomic<std::uint64_t> token_changes_ = 0;
-  mutable std::mutex secrets_mutex_;
-  std::shared_ptr<const TokenList> tokens_;
-  std::shared_ptr<const TlsSetup> tls_;
+  mutable Mutex secrets_mutex_;
+  std::shared_ptr<const TokenList> tokens_ ABSL_GUARDED_BY(secrets_mutex_);
+  std::shared_ptr<const TlsSetup> tls_ ABSL_GUARDED_BY(secrets_mutex_);
 };
 
 }  // namespace whenabouts

@@ -6,9 +6,9 @@
 #include "absl/strings/str_format.h"
 #include "core/base/status_macros.h"
 #include "google/protobuf/message.h"
-#include "server/api/errors.h"
-#include "server/api/methods.h"
-#include "server/api/wire_text.h"
+#include "proto/support/errors.h"
+#include "proto/support/methods.h"
+#include "proto/support/wire_text.h"
 #include "server/gateway/log.h"
 
 namespace whenabouts {
@@ -16,7 +16,7 @@ namespace {
 
 using Level = LogEvent::Level;
 
-constexpr std::size_t kMaxSubjectBytes = 256;
+constexpr std::size_t kMaxResourceNameBytes = 256;
 
 Level LevelOf(const google::protobuf::MethodDescriptor& method, const absl::Status& status) {
   if (absl::IsInternal(status) || absl::IsDataLoss(status)) return Level::kError;
@@ -29,12 +29,12 @@ Level LevelOf(const google::protobuf::MethodDescriptor& method, const absl::Stat
 }
 
 // The resource that a request is about, if it names one.
-std::string SubjectOf(const google::protobuf::Message& request) {
+std::string ResourceNameOf(const google::protobuf::Message& request) {
   for (const char* const name : {"name", "monitor_id", "model_id", "model"}) {
     if (const auto* const field = request.GetDescriptor()->FindFieldByName(name)) {
       std::string unused;
       return WireText(request.GetReflection()->GetStringReference(request, field, &unused),
-                      kMaxSubjectBytes);
+                      kMaxResourceNameBytes);
     }
   }
   return "";
@@ -64,14 +64,14 @@ absl::Status GatewayCall::Admit() {
 }
 
 ResponseStream GatewayCall::Start(MessagePtr request) {
-  subject_ = SubjectOf(*request);
+  resource_name_ = ResourceNameOf(*request);
   const absl::StatusOr<Service*> service = gateway_.service();
   if (!service.ok()) return [status = service.status()](const Reply& reply) { reply(status); };
   return (*service)->Call(method_, std::move(request), stop_.get_token());
 }
 
-absl::StatusOr<MessagePtr> GatewayCall::Screen(absl::StatusOr<MessagePtr> response) {
-  TimeOnce();
+absl::StatusOr<MessagePtr> GatewayCall::CheckReply(absl::StatusOr<MessagePtr> response) {
+  RecordDurationOnce();
   // A change that was made must be acknowledged, but a stream could go on for months.
   if (method_.server_streaming() && token_changes_ != gateway_.token_changes_) {
     WHENABOUTS_TRY(Admit());
@@ -81,13 +81,13 @@ absl::StatusOr<MessagePtr> GatewayCall::Screen(absl::StatusOr<MessagePtr> respon
 
 void GatewayCall::Finish(const absl::Status& status) {
   if (std::exchange(finished_, true)) return;
-  TimeOnce();
+  RecordDurationOnce();
   gateway_.metrics_.CountCall(method_, transport_, status.code());
   const Level level = LevelOf(method_, status);
   if (!IsLogged(level)) return;
   LogEvent event = Event(level, "call ended");
   for (const auto& [key, value] : {std::pair{"caller", token_name_},
-                                   {"name", subject_},
+                                   {"name", resource_name_},
                                    {"code", absl::StatusCodeToString(status.code())},
                                    {"reason", ReasonOf(status)},
                                    {"seconds", absl::StrFormat("%.3f", Seconds())},
@@ -101,7 +101,7 @@ double GatewayCall::Seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
 
-void GatewayCall::TimeOnce() {
+void GatewayCall::RecordDurationOnce() {
   if (!std::exchange(timed_, true)) gateway_.metrics_.TimeCall(method_, Seconds());
 }
 

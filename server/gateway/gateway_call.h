@@ -23,7 +23,7 @@ class GatewayCall {
   absl::Status Admit();
   ResponseStream Start(MessagePtr request);
   // Every reply goes through this. It becomes an error if the token has since been revoked.
-  absl::StatusOr<MessagePtr> Screen(absl::StatusOr<MessagePtr> response);
+  absl::StatusOr<MessagePtr> CheckReply(absl::StatusOr<MessagePtr> response);
   // Only the first counts.
   void Finish(const absl::Status& status);
 
@@ -34,7 +34,7 @@ class GatewayCall {
 
  private:
   double Seconds() const;
-  void TimeOnce();
+  void RecordDurationOnce();
   LogEvent Event(LogEvent::Level level, const char* message) const;
 
   Gateway& gateway_;
@@ -44,7 +44,7 @@ class GatewayCall {
   const std::uint64_t id_;
   const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::string token_name_;
-  std::string subject_;
+  std::string resource_name_;
   std::uint64_t token_changes_ = 0;
   bool timed_ = false;
   bool finished_ = false;

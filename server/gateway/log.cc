@@ -7,17 +7,16 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <string_view>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "core/base/mutex.h"
 #include "core/text/utf8.h"
-#include "server/api/wire_text.h"
+#include "proto/support/wire_text.h"
 
 namespace whenabouts {
 namespace {
@@ -32,10 +31,11 @@ constexpr std::array kLevels = {spdlog::level::debug, spdlog::level::info, spdlo
 class StandardErrorSink final : public spdlog::sinks::base_sink<spdlog::details::null_mutex> {
  public:
   void AwaitFlush(spdlog::logger& logger) {
-    std::unique_lock lock(flush_mutex_);
+    const MutexLock lock(flush_mutex_);
     flushed_ = false;
     logger.flush();
-    changed_.wait_for(lock, kFlushPatience, [this] { return flushed_; });
+    changed_.WaitFor(flush_mutex_, kFlushPatience,
+                     [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(flush_mutex_) { return flushed_; });
   }
 
  private:
@@ -50,14 +50,14 @@ class StandardErrorSink final : public spdlog::sinks::base_sink<spdlog::details:
   }
 
   void flush_() override {
-    const std::lock_guard lock(flush_mutex_);
+    const MutexLock lock(flush_mutex_);
     flushed_ = true;
-    changed_.notify_all();
+    changed_.NotifyAll();
   }
 
-  std::mutex flush_mutex_;
-  std::condition_variable changed_;
-  bool flushed_ = false;
+  Mutex flush_mutex_;
+  CondVar changed_;
+  bool flushed_ ABSL_GUARDED_BY(flush_mutex_) = false;
 };
 
 struct ProcessLog {

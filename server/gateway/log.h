@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "server/service/options.h"
+#include "server/service/common/options.h"
 
 // The process's log, on standard error. A thread of its own writes it, and when that falls far
 // behind the oldest lines are dropped, so that a slow reader never holds up the server.

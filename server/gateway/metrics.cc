@@ -10,7 +10,7 @@
 #include <fstream>
 #include <vector>
 
-#include "server/api/methods.h"
+#include "proto/support/methods.h"
 #include "server/gateway/log.h"
 
 namespace whenabouts {

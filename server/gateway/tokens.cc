@@ -11,8 +11,8 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "core/base/status_macros.h"
+#include "proto/support/digest.h"
 #include "server/gateway/secret_file.h"
-#include "server/service/digest.h"
 
 namespace whenabouts {
 namespace {

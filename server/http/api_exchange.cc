@@ -5,14 +5,14 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "core/base/status_macros.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 #include "server/http/request_reader.h"
 
 namespace whenabouts::http {
 namespace {
 
 // A larger one is worth the trip to another thread.
-constexpr std::size_t kSmallBodyBytes = 16 << 10;
+constexpr std::size_t kMostBytesToParseInline = 16 << 10;
 
 // A foreign page can send a form's types without the browser asking first, but not this one.
 bool IsPlainJson(const Request& request) {
@@ -62,7 +62,7 @@ bool ApiExchange::Admit(const Request& request) {
 }
 
 void ApiExchange::Start(std::string body) {
-  const bool small = body.size() <= kSmallBodyBytes;
+  const bool small = body.size() <= kMostBytesToParseInline;
   const auto read = [&gateway = gateway_, route = route_, query = query_,
                      body = TextOf(std::move(body))]() -> absl::StatusOr<MessagePtr> {
     MessagePtr request;
@@ -92,7 +92,7 @@ void ApiExchange::AskNext() {
 }
 
 void ApiExchange::Received(const absl::StatusOr<MessagePtr>& reply) {
-  const absl::StatusOr<MessagePtr> response = call_.Screen(reply);
+  const absl::StatusOr<MessagePtr> response = call_.CheckReply(reply);
   if (!response.ok() || *response == nullptr) return End(response.status());
   json_.Write(*response, IfAlive(&ApiExchange::Send));
 }

@@ -5,7 +5,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 #include "server/http/request_parser.h"
 
 namespace whenabouts::http {

@@ -9,6 +9,10 @@
 #include "absl/status/statusor.h"
 #include "server/gateway/address.h"
 
+// The HTTP transport. The *loop* is the one thread that does all input and output (loop.h). A
+// *wire* is one client's socket (wire.h), over which a *connection* speaks HTTP/1.1 (connection.h).
+// The *site* decides what each request gets (site.h), and an *exchange* works out that one response
+// (exchange.h). A *route* maps a verb and a path to a method of the API (routes.h).
 namespace whenabouts {
 
 class Gateway;

@@ -3,8 +3,8 @@
 #include <sstream>
 #include <utility>
 
-#include "server/api/errors.h"
-#include "server/api/json.h"
+#include "proto/support/errors.h"
+#include "proto/support/json.h"
 
 namespace whenabouts::http {
 namespace {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/api/endpoint.h"
 #include "server/http/loop.h"
+#include "server/service/common/endpoint.h"
 
 namespace whenabouts::http {
 

@@ -12,7 +12,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/text/utf8.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 #include "server/gateway/log.h"
 
 namespace whenabouts::http {

@@ -6,9 +6,9 @@
 #include "absl/strings/strip.h"
 #include "absl/time/clock.h"
 #include "core/text/utf8.h"
-#include "server/api/errors.h"
-#include "server/api/json.h"
-#include "server/api/updates.h"
+#include "proto/support/errors.h"
+#include "proto/support/json.h"
+#include "proto/support/updates.h"
 
 namespace whenabouts::http {
 namespace {

@@ -5,7 +5,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "core/text/utf8.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 #include "server/gateway/address.h"
 
 namespace whenabouts::http {

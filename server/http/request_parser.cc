@@ -11,7 +11,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 
 namespace whenabouts::http {
 namespace {

@@ -17,8 +17,8 @@
 #include "core/base/status_macros.h"
 #include "core/text/utf8.h"
 #include "google/protobuf/util/json_util.h"
-#include "server/api/errors.h"
-#include "server/api/methods.h"
+#include "proto/support/errors.h"
+#include "proto/support/methods.h"
 #include "whenabouts/v1/monitor.pb.h"
 
 namespace whenabouts::http {

@@ -3,8 +3,8 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/api/endpoint.h"
 #include "server/http/routes.h"
+#include "server/service/common/endpoint.h"
 
 namespace whenabouts::http {
 

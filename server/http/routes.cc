@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "server/api/methods.h"
+#include "proto/support/methods.h"
 
 namespace whenabouts::http {
 namespace {
@@ -24,6 +24,8 @@ constexpr Route kRoutes[] = {
     {"GET", "/v1/models/{id}", "GetModel"},
     {"DELETE", "/v1/models/{id}", "DeleteModel"},
     {"POST", "/v1/analyze", "Analyze"},
+    {"POST", "/v1/fleet:analyze", "AnalyzeFleet"},
+    {"POST", "/v1/logs:inspect", "InspectLog"},
     {"GET", "/v1/jobs", "ListJobs"},
     {"POST", "/v1/jobs", "SubmitJob"},
     {"GET", "/v1/jobs/{id}", "GetJob"},
@@ -32,6 +34,7 @@ constexpr Route kRoutes[] = {
     {"GET", "/v1/monitors", "ListMonitors"},
     {"POST", "/v1/monitors", "CreateMonitor"},
     {"POST", "/v1/monitors:import", "ImportMonitors"},
+    {"POST", "/v1/monitors:streamImport", "StreamImport"},
     {"GET", "/v1/monitors:watch", "WatchMonitors"},
     {"GET", "/v1/monitors/{id}", "GetMonitor"},
     {"PUT", "/v1/monitors/{id}", "UpdateMonitor"},

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 
 namespace whenabouts::http {
 namespace {

@@ -6,11 +6,11 @@
 #include "absl/strings/match.h"
 #include "core/base/status_macros.h"
 #include "core/text/utf8.h"
-#include "server/api/errors.h"
+#include "proto/support/digest.h"
+#include "proto/support/errors.h"
 #include "server/gateway/log.h"
 #include "server/http/api_exchange.h"
 #include "server/http/origin.h"
-#include "server/service/digest.h"
 #include "server/web/assets.h"
 
 namespace whenabouts::http {

@@ -11,7 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "google/protobuf/wrappers.pb.h"
-#include "server/api/methods.h"
+#include "proto/support/methods.h"
 
 namespace whenabouts {
 namespace {

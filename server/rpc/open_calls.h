@@ -1,9 +1,9 @@
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
 #include <cstddef>
-#include <mutex>
+
+#include "core/base/mutex.h"
 
 namespace whenabouts {
 
@@ -14,27 +14,28 @@ class OpenCalls {
 
   // Whether the call is within the limit. It counts either way.
   bool Add() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return ++count_ <= limit_;
   }
 
   void Remove() {
-    const std::lock_guard lock(mutex_);
-    if (--count_ == 0) none_.notify_all();
+    const MutexLock lock(mutex_);
+    if (--count_ == 0) none_.NotifyAll();
   }
 
   void AwaitNone(std::chrono::steady_clock::time_point deadline) {
-    std::unique_lock lock(mutex_);
-    none_.wait_until(lock, deadline, [this] { return count_ == 0; });
+    const MutexLock lock(mutex_);
+    none_.WaitUntil(mutex_, deadline,
+                    [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return count_ == 0; });
   }
 
   std::size_t limit() const { return limit_; }
 
  private:
   const std::size_t limit_;
-  std::mutex mutex_;
-  std::condition_variable none_;
-  std::size_t count_ = 0;
+  Mutex mutex_;
+  CondVar none_;
+  std::size_t count_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace whenabouts

@@ -12,9 +12,9 @@
 #include "absl/time/clock.h"
 #include "google/protobuf/descriptor.h"
 #include "google/protobuf/message.h"
-#include "server/api/error_details.h"
-#include "server/api/errors.h"
-#include "server/api/methods.h"
+#include "proto/support/error_details.h"
+#include "proto/support/errors.h"
+#include "proto/support/methods.h"
 
 namespace whenabouts {
 namespace {
@@ -111,7 +111,7 @@ void Reactor::WriteNext() {
   // A copy, since the call may end and delete this reactor before `next` returns.
   const ResponseStream next = next_;
   next([this](absl::StatusOr<MessagePtr> reply) {
-    const absl::StatusOr<MessagePtr> response = call_.Screen(std::move(reply));
+    const absl::StatusOr<MessagePtr> response = call_.CheckReply(std::move(reply));
     if (!response.ok() || *response == nullptr) return End(response.status());
     bool owned = false;
     buffer_.Clear();

@@ -19,7 +19,7 @@
 #include "core/base/status_macros.h"
 #include "core/text/utf8.h"
 #include "google/protobuf/stubs/logging.h"
-#include "server/api/methods.h"
+#include "proto/support/methods.h"
 #include "server/gateway/log.h"
 #include "server/rpc/credentials.h"
 #include "server/rpc/port.h"

@@ -6,6 +6,9 @@
 #include "absl/status/statusor.h"
 #include "server/gateway/address.h"
 
+// The gRPC transport. It has no code for any one method: a *reactor*, gRPC's word for the object
+// that gets one call's events, carries messages between the socket and the gateway (reactor.h). The
+// *port* accepts the connections and hands them to gRPC (port.h).
 namespace whenabouts {
 
 class Gateway;

@@ -1,12 +1,15 @@
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(NETTLE REQUIRED IMPORTED_TARGET nettle)
-
 whenabouts_library(service
-  SOURCES analysis.cc assignment.cc board.cc board_rules.cc calls.cc catalog.cc digest.cc
-          dispatcher.cc from_proto.cc jobs.cc mirror.cc model_builder.cc monitor_draft.cc
-          monitor_editor.cc monitor_import.cc monitor_inquiry.cc monitors.cc options.cc paging.cc
-          refinement.cc response_channel.cc service.cc ticker.cc to_proto.cc workers.cc
+  SOURCES calls.cc service.cc
+          catalog/catalog.cc catalog/model_builder.cc
+          common/options.cc common/response_channel.cc common/ticker.cc common/workers.cc
+          messages/from_proto.cc messages/log_messages.cc messages/paging.cc messages/to_proto.cc
+          monitors/asset_import.cc monitors/monitor_draft.cc monitors/monitor_editor.cc
+          monitors/monitor_import.cc monitors/monitor_query.cc monitors/monitors.cc
+          monitors/remembered_format.cc
+          queries/fleet_cache.cc queries/fleets.cc queries/query_runner.cc
+          watch/board.cc watch/board_rules.cc watch/mirror.cc
+          work/dispatcher.cc work/jobs.cc work/leased_run.cc work/leased_work.cc
   PUBLIC whenabouts::store whenabouts::analysis whenabouts::evidence whenabouts::formats
-  PRIVATE whenabouts::text absl::cleanup PkgConfig::NETTLE)
+  PRIVATE whenabouts::property whenabouts::text absl::cleanup)
 set_source_files_properties(service.cc PROPERTIES
   COMPILE_DEFINITIONS WHENABOUTS_VERSION="${PROJECT_VERSION}")

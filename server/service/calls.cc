@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "server/api/updates.h"
+#include "proto/support/updates.h"
+#include "server/service/messages/log_messages.h"
 
 namespace whenabouts {
 namespace {
@@ -43,12 +44,13 @@ struct Waiter : std::enable_shared_from_this<Waiter> {
   std::shared_ptr<ResponseChannel> channel = std::make_shared<ResponseChannel>();
 };
 
-MessagePtr AnalyzeResponseOf(const Report& report, const Inquiry& inquiry, bool first) {
+MessagePtr AnalyzeResponseOf(const TimedUpdate& update, const ParsedQuery& parsed, bool first) {
   auto response = std::make_shared<v1::AnalyzeResponse>();
-  *response->mutable_update() = ToProto(report, ReportStyle::Of(inquiry));
+  *response->mutable_update() = ToProto(update, UpdateFields::Of(parsed));
   if (!first) return response;
-  for (const Observation& observation : inquiry.query.evidence) {
-    *response->add_observations() = ToProto(observation, inquiry.time.calendar);
+  *response->mutable_remarks() = ToProto(parsed.remarks);
+  for (const Observation& observation : parsed.query.evidence) {
+    *response->add_observations() = ToProto(observation, parsed.time.calendar);
   }
   return response;
 }
@@ -71,24 +73,39 @@ ResponseStream StartUnary(Workers& workers, Lane lane, std::stop_token stop,
   return channel->stream();
 }
 
-ResponseStream StartAnalysis(Workers& workers, const Analyst& analyst,
+ResponseStream StartStream(Workers& workers, Lane lane, std::stop_token stop,
+                           std::function<absl::Status(const WorkContext&, ResponseChannel&)> work) {
+  const auto channel = std::make_shared<ResponseChannel>();
+  workers.Start(
+      lane, std::move(stop),
+      [channel, work = std::move(work)](const WorkContext& context) {
+        return work(context, *channel);
+      },
+      [channel](absl::Status end) { channel->Close(std::move(end)); });
+  return channel->stream();
+}
+
+ResponseStream StartAnalysis(Workers& workers, const QueryRunner& runner,
                              std::shared_ptr<const v1::AnalyzeRequest> request,
                              std::stop_token stop) {
   const auto channel = std::make_shared<ResponseChannel>();
-  auto analyze = [&analyst, request = std::move(request), channel,
+  auto analyze = [&runner, request = std::move(request), channel,
                   received = std::chrono::steady_clock::now()](const WorkContext& context) {
+    WHENABOUTS_ASSIGN(const ModelReference reference, ModelReference::Of(*request));
+    WHENABOUTS_ASSIGN(ParsedQuery read, ParseQuery(request->question()));
     // Before the model, so that a mistake in the log does not wait for a long build.
-    WHENABOUTS_ASSIGN(Inquiry read, analyst.Read(*request));
-    const auto inquiry = std::make_shared<const Inquiry>(std::move(read));
-    WHENABOUTS_ASSIGN(const BuiltModel model, analyst.ModelOf(*request, *inquiry, context));
+    WHENABOUTS_ASSIGN(read, runner.Read(reference, request->evidence(), std::move(read), context));
+    WHENABOUTS_ASSIGN(const BuiltModel model, runner.Prepare(reference, read, context));
+    const auto parsed = std::make_shared<const ParsedQuery>(std::move(read));
     bool published = false;
-    return analyst.Run(
-        model, *inquiry, received, context, [&](std::shared_ptr<const Report> report) {
+    const absl::Status status = runner.Run(
+        model, *parsed, received, context, [&](std::shared_ptr<const TimedUpdate> update) {
           channel->Publish(
-              [report = std::move(report), inquiry, first = !std::exchange(published, true)] {
-                return AnalyzeResponseOf(*report, *inquiry, first);
+              [update = std::move(update), parsed, first = !std::exchange(published, true)] {
+                return AnalyzeResponseOf(*update, *parsed, first);
               });
         });
+    return published ? status : parsed->remarks.WithWarnings(status);
   };
   workers.Start(Lane::kAnalysis, std::move(stop), std::move(analyze),
                 [channel](absl::Status end) { channel->Close(std::move(end)); });

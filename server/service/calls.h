@@ -4,9 +4,9 @@
 #include <memory>
 #include <stop_token>
 
-#include "server/service/analysis.h"
-#include "server/service/response_channel.h"
-#include "server/service/workers.h"
+#include "server/service/common/response_channel.h"
+#include "server/service/common/workers.h"
+#include "server/service/queries/query_runner.h"
 
 // The shapes that a call can have. None blocks, and all are thread-safe.
 namespace whenabouts {
@@ -14,7 +14,11 @@ namespace whenabouts {
 ResponseStream StartUnary(Workers& workers, Lane lane, std::stop_token stop,
                           std::function<absl::StatusOr<MessagePtr>(const WorkContext&)> work);
 
-ResponseStream StartAnalysis(Workers& workers, const Analyst& analyst,
+// For a stream of which no message may be missed. `work` sends them through the channel's Append.
+ResponseStream StartStream(Workers& workers, Lane lane, std::stop_token stop,
+                           std::function<absl::Status(const WorkContext&, ResponseChannel&)> work);
+
+ResponseStream StartAnalysis(Workers& workers, const QueryRunner& runner,
                              std::shared_ptr<const v1::AnalyzeRequest> request,
                              std::stop_token stop);
 

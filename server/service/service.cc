@@ -5,17 +5,19 @@
 
 #include "absl/time/clock.h"
 #include "core/base/memory.h"
-#include "server/api/errors.h"
-#include "server/api/methods.h"
-#include "server/service/analysis.h"
+#include "core/base/mutex.h"
+#include "proto/support/errors.h"
+#include "proto/support/methods.h"
 #include "server/service/calls.h"
-#include "server/service/catalog.h"
-#include "server/service/dispatcher.h"
-#include "server/service/jobs.h"
-#include "server/service/mirror.h"
-#include "server/service/monitor_import.h"
-#include "server/service/monitors.h"
-#include "server/service/to_proto.h"
+#include "server/service/catalog/catalog.h"
+#include "server/service/messages/to_proto.h"
+#include "server/service/monitors/monitor_import.h"
+#include "server/service/monitors/monitors.h"
+#include "server/service/queries/fleets.h"
+#include "server/service/queries/query_runner.h"
+#include "server/service/watch/mirror.h"
+#include "server/service/work/dispatcher.h"
+#include "server/service/work/jobs.h"
 
 namespace whenabouts {
 namespace {
@@ -47,11 +49,11 @@ struct Service::Parts {
     AddJobMethods();
     AddMonitorMethods();
     if (database == nullptr) return;
-    dispatcher = std::make_unique<Dispatcher>(options, storage, analyst, mirror, workers);
+    dispatcher = std::make_unique<Dispatcher>(options, storage, runner, mirror, workers);
     database->Listen({.announced =
                           [this](const std::string& name) {
-                            mirror.Notice(name);
-                            dispatcher->Notice(name);
+                            mirror.OnStoreChange(name);
+                            dispatcher->OnStoreChange(name);
                           },
                       .connected = [this](bool connected) { mirror.SetConnected(connected); }});
   }
@@ -83,6 +85,23 @@ struct Service::Parts {
     };
   }
 
+  template <typename Owner, typename Request, typename Response>
+  Handler<Request> Streaming(Owner& owner,
+                             absl::Status (Owner::*method)(const Request&, const WorkContext&,
+                                                           const std::function<void(Response)>&),
+                             Lane lane) {
+    return
+        [this, &owner, method, lane](std::shared_ptr<const Request> request, std::stop_token stop) {
+          return StartStream(workers, lane, std::move(stop),
+                             [&owner, method, request = std::move(request)](
+                                 const WorkContext& context, ResponseChannel& channel) {
+                               return (owner.*method)(*request, context, [&channel](Response part) {
+                                 channel.Append(std::make_shared<Response>(std::move(part)));
+                               });
+                             });
+        };
+  }
+
   void AddModelMethods() {
     Add(Unary(catalog, &Catalog::Create, Lane::kAnalysis));
     Add(Unary(catalog, &Catalog::Inspect, Lane::kAnalysis));
@@ -90,8 +109,10 @@ struct Service::Parts {
     Add(Unary(catalog, &Catalog::List));
     Add(Unary(catalog, &Catalog::Delete));
     Add<v1::AnalyzeRequest>([this](auto request, std::stop_token stop) {
-      return StartAnalysis(workers, analyst, std::move(request), std::move(stop));
+      return StartAnalysis(workers, runner, std::move(request), std::move(stop));
     });
+    Add(Streaming(fleets, &Fleets::Analyze, Lane::kAnalysis));
+    Add(Unary(fleets, &Fleets::Inspect, Lane::kAnalysis));
     Add<v1::GetServerStatusRequest>([this](const auto&, const std::stop_token&) {
       return Answered(std::make_shared<const v1::GetServerStatusResponse>(StatusResponse(Stats())));
     });
@@ -121,6 +142,7 @@ struct Service::Parts {
     Add(Unary(monitors, &Monitors::Remove));
     Add(Unary(monitors, &Monitors::History));
     Add(Unary(importer, &MonitorImporter::Import));
+    Add(Streaming(importer, &MonitorImporter::Stream, Lane::kCall));
     Add<v1::WatchMonitorsRequest>([this](const auto& request, const std::stop_token& stop) {
       return mirror.WatchMonitors(request->name(), stop);
     });
@@ -154,17 +176,18 @@ struct Service::Parts {
   Storage storage{database.get()};
   ModelBuilder builder{options};
   Catalog catalog{options, storage, builder};
-  Analyst analyst{options, catalog, builder};
-  Jobs jobs{options, storage};
+  QueryRunner runner{options, catalog, builder};
+  Fleets fleets{options, runner};
+  Jobs jobs{options, storage, runner};
   MonitorEditor editor{options, storage, catalog};
-  Monitors monitors{options, storage, editor};
-  MonitorImporter importer{editor};
+  Monitors monitors{options, storage, runner, editor};
+  MonitorImporter importer{storage, runner, editor};
   Mirror mirror{options, storage};
   Workers workers{options};
   std::unique_ptr<Dispatcher> dispatcher;  // Null without a store.
   std::vector<std::function<ResponseStream(const MessagePtr&, std::stop_token)>> handlers{
       static_cast<std::size_t>(ApiService().method_count())};
-  std::mutex drain_mutex;
+  Mutex drain_mutex;  // Guards no data: it makes a second Drain wait for the first.
   std::atomic<bool> draining = false;
 };
 
@@ -187,9 +210,9 @@ ResponseStream Service::Call(const google::protobuf::MethodDescriptor& method, M
 }
 
 void Service::Drain(absl::Duration grace) {
-  const std::lock_guard lock(parts_->drain_mutex);
+  const MutexLock lock(parts_->drain_mutex);
   if (parts_->draining.exchange(true)) return;
-  if (parts_->dispatcher) parts_->dispatcher->StopClaiming();
+  if (parts_->dispatcher) parts_->dispatcher->StopLeasing();
   parts_->workers.Drain(grace);
   if (parts_->database != nullptr) parts_->database->Listen({});
   if (parts_->dispatcher) parts_->dispatcher->Stop();
@@ -202,8 +225,8 @@ ServiceStats Service::stats() const { return parts_->Stats(); }
 
 std::vector<MonitorState> Service::monitors() const {
   std::vector<MonitorState> states;
-  for (auto& [current, standing] : parts_->mirror.monitors().Entries()) {
-    states.push_back({std::move(current), std::move(standing)});
+  for (auto& [current, for_alerts] : parts_->mirror.monitors().Entries()) {
+    states.push_back({std::move(current), std::move(for_alerts)});
   }
   return states;
 }

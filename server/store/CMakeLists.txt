@@ -1,6 +1,6 @@
 whenabouts_library(store
   SOURCES copy.cc database.cc jobs.cc models.cc monitor_writes.cc monitors.cc schema.cc work.cc
-  PUBLIC whenabouts::api whenabouts::base
+  PUBLIC whenabouts::support whenabouts::base
   PRIVATE whenabouts::text)
 
 # Apart, so that only the server loads the databases' libraries.

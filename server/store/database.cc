@@ -2,7 +2,7 @@
 
 #include "core/base/status_macros.h"
 #include "google/protobuf/message_lite.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 
 namespace whenabouts::store {
 

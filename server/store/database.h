@@ -17,7 +17,12 @@ namespace google::protobuf {
 class MessageLite;
 }  // namespace google::protobuf
 
-// All that the store needs of SQLite or PostgreSQL. The other headers of this folder build on it.
+// The *store* is all that servers keep: models, jobs, monitors and the queue of work, in SQLite or
+// PostgreSQL. This header is all that it needs of either; the others are functions on a
+// *transaction*, one header for each group of tables. A transaction *announces* the names of what
+// it has changed, and once it commits every server's *listener* hears them. A *receipt* records
+// what a request with an id did, so that repeating it changes nothing. A *migration* brings the
+// tables to the next version (schema.h).
 namespace whenabouts::store {
 
 // A parameter of a statement, or a cell of its result. A plain value.

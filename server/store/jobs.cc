@@ -4,9 +4,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
-#include "server/api/errors.h"
-#include "server/api/names.h"
-#include "server/api/updates.h"
+#include "proto/support/errors.h"
+#include "proto/support/names.h"
+#include "proto/support/updates.h"
 #include "server/store/models.h"
 
 namespace whenabouts::store {

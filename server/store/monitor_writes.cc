@@ -3,8 +3,9 @@
 #include <algorithm>
 
 #include "core/base/status_macros.h"
-#include "server/api/errors.h"
-#include "server/api/updates.h"
+#include "proto/support/due.h"
+#include "proto/support/errors.h"
+#include "proto/support/updates.h"
 #include "server/store/models.h"
 
 namespace whenabouts::store {
@@ -60,6 +61,7 @@ absl::Status BeginRevision(Transaction& transaction, v1::Monitor& monitor, v1::R
   *monitor.mutable_revision_time() = ToTimestamp(transaction.now());
   if (!monitor.has_waiting_since()) *monitor.mutable_waiting_since() = monitor.revision_time();
   monitor.clear_failure();
+  if (!HasDueDate(monitor.settings().question())) monitor.clear_overdue_time();
   monitor.set_observation_count(entry.observation_count());
   monitor.clear_last_observation();
   if (entry.has_last_observation()) *monitor.mutable_last_observation() = entry.last_observation();
@@ -132,6 +134,7 @@ absl::Status SaveSuperseded(Transaction& transaction, v1::Monitor& monitor,
   }
   monitor.set_update_revision(basis.revision());
   *monitor.mutable_update() = std::move(update);
+  SettleOverdueTime(monitor, transaction.now());
   return WriteMonitor(transaction, monitor, {});
 }
 
@@ -140,6 +143,8 @@ absl::Status SaveFailure(Transaction& transaction, v1::Monitor& monitor,
   *monitor.mutable_failure() = FailureOf(error);
   if (!HasOpenUpdate(monitor)) return WriteMonitor(transaction, monitor, {});
   if (WithdrawsBounds(monitor.failure())) {
+    // Only bounds that proved the due date to have passed can have set it.
+    if (LatestOf(monitor.update().due().some()) <= transaction.now()) monitor.clear_overdue_time();
     monitor.clear_update();
     monitor.clear_update_revision();
   } else {
@@ -157,6 +162,12 @@ std::optional<absl::Duration> PauseAfterAnswer(const v1::Monitor& monitor, absl:
   return taken_up - FromTimestamp(monitor.revision_time()) > period ? absl::ZeroDuration() : period;
 }
 
+bool NeedsClockRevision(const v1::Monitor& answered) {
+  if (answered.has_failure()) return answered.failure().reason() != kAbandoned;
+  return answered.settings().follow_period_seconds() > 0 ||
+         (HasDueDate(answered.settings().question()) && !answered.update().has_due());
+}
+
 absl::Status SaveUnderLease(Transaction& transaction, const Lease& lease, v1::Monitor& monitor,
                             const Outcome& outcome) {
   if (!outcome.error.ok()) {
@@ -169,6 +180,7 @@ absl::Status SaveUnderLease(Transaction& transaction, const Lease& lease, v1::Mo
   if (outcome.update) {
     monitor.set_update_revision(monitor.revision());
     *monitor.mutable_update() = Brief(*outcome.update);
+    SettleOverdueTime(monitor, transaction.now());
     if (IsFinal(monitor.update())) {
       monitor.clear_waiting_since();
       WHENABOUTS_TRY(CloseUpdate(transaction, monitor, monitor.update().stop_reason()));
@@ -217,6 +229,7 @@ absl::Status AdvanceClock(Transaction& transaction, const Lease& lease, absl::Du
   WHENABOUTS_ASSIGN(const bool held, Renew(transaction, lease, term));
   v1::Monitor& monitor = stored.monitor;
   if (!held || !IsAnswered(monitor)) return absl::OkStatus();
+  if (!NeedsClockRevision(monitor)) return Release(transaction, lease, std::nullopt);
   v1::Revision entry;
   entry.set_cause(v1::REVISION_CAUSE_CLOCK);
   entry.set_observation_count(monitor.observation_count());

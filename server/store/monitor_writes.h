@@ -36,7 +36,8 @@ absl::StatusOr<v1::Monitor> CommitChange(Transaction& transaction, const Monitor
 absl::Status MarkImported(Transaction& transaction, const MonitorChange& change);
 
 // Gives an answered monitor a revision for the present time, if the lease holds. The history loses
-// the revisions of this kind that lie more than `kept` back.
+// the revisions of this kind that lie more than `kept` back. If another answer would
+// bring nothing new, the lease is ended instead.
 absl::Status AdvanceClock(Transaction& transaction, const Lease& lease, absl::Duration term,
                           std::int64_t kept);
 

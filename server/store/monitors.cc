@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
-#include "server/api/names.h"
+#include "proto/support/names.h"
 
 namespace whenabouts::store {
 

@@ -28,7 +28,7 @@ enum class RowLock { kNone, kForUpdate };
 // Fails with MONITOR_NOT_FOUND.
 absl::StatusOr<StoredMonitor> FindMonitor(Transaction& transaction, const std::string& name,
                                           RowLock lock = RowLock::kNone);
-// The same in full.
+// As FindMonitor, but with all of its update.
 absl::StatusOr<v1::Monitor> ReadFullMonitor(Transaction& transaction, const std::string& name);
 // In brief: the first `count` whose names sort after `after`.
 absl::StatusOr<std::vector<v1::Monitor>> ListMonitors(Transaction& transaction,

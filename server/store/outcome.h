@@ -7,10 +7,10 @@
 
 namespace whenabouts::store {
 
-// The reason of the error for work that was claimed too often.
+// The reason of the error for work that was leased too often.
 inline constexpr char kAbandoned[] = "ABANDONED";
 
-// How far a server has come with work that it has claimed. A plain value.
+// How far a server has come with work that it has leased. A plain value.
 struct Outcome {
   enum class Stage {
     kRunning,

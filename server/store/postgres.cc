@@ -1,14 +1,13 @@
 #include "server/store/postgres.h"
 
 #include <chrono>
-#include <condition_variable>
-#include <mutex>
 #include <stop_token>
 #include <thread>
 
 #include "absl/cleanup/cleanup.h"
+#include "core/base/mutex.h"
 #include "core/base/status_macros.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 #include "server/store/postgres_connection.h"
 
 namespace whenabouts::store {
@@ -81,12 +80,15 @@ class PostgresDatabase final : public Database {
     return status;
   }
 
-  // Null is leave to open one.
+  // An idle connection; or null, and then the caller may open a new one.
   absl::StatusOr<Connection> Borrow() {
-    std::unique_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     // Otherwise every call would wait for its own time-out.
     if (silent_) return Unavailable("PostgreSQL does not answer");
-    if (!returned_.wait_for(lock, kConnectionWait, [this] { return lent_ < kMaxConnections; })) {
+    const auto has_room = [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+      return lent_ < kMaxConnections;
+    };
+    if (!returned_.WaitFor(mutex_, kConnectionWait, has_room)) {
       return Unavailable("all connections to PostgreSQL are busy");
     }
     ++lent_;
@@ -97,14 +99,14 @@ class PostgresDatabase final : public Database {
   }
 
   void GiveBack(Connection connection) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     --lent_;
     if (connection != nullptr && connection->IsReusable()) idle_.push_back(std::move(connection));
-    returned_.notify_one();
+    returned_.NotifyOne();
   }
 
   void SetSilent(bool silent) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     silent_ = silent;
   }
 
@@ -132,11 +134,11 @@ class PostgresDatabase final : public Database {
   const std::string uri_;
   const std::string description_;
   std::size_t version_ = 0;
-  std::mutex mutex_;
-  std::condition_variable returned_;
-  std::vector<Connection> idle_;
-  std::size_t lent_ = 0;
-  bool silent_ = false;
+  Mutex mutex_;
+  CondVar returned_;
+  std::vector<Connection> idle_ ABSL_GUARDED_BY(mutex_);
+  std::size_t lent_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool silent_ ABSL_GUARDED_BY(mutex_) = false;
   std::jthread listening_;  // Last, so that it ends first.
 };
 

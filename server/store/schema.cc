@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/text/utf8.h"
+#include "server/store/work.h"
 
 namespace whenabouts::store {
 namespace {
@@ -78,6 +79,19 @@ Migration FirstVersion() {
       "CREATE INDEX work_by_due ON work (kind, due)"};
 }
 
+// The tables stay as they are. The version rises since a server of the first would drop an action
+// that it corrects, and would leave an overdue time standing beside newer evidence.
+//
+// SQL cannot see which monitors lack a due date, so all are queued. One that lacks nothing is let
+// go without a revision.
+Migration SecondVersion() {
+  const int kind = static_cast<int>(WorkKind::kMonitor);
+  // Without the WHERE, SQLite takes ON for that of a join.
+  return {absl::StrCat("INSERT INTO work SELECT name, ", kind,
+                       ", 0, NULL, 0 FROM monitors WHERE true "
+                       "ON CONFLICT (name) DO UPDATE SET due = 0, lease = NULL")};
+}
+
 absl::StatusOr<std::size_t> VersionOf(Transaction& transaction) {
   WHENABOUTS_ASSIGN(const Rows tables, transaction.LockSchema());
   if (tables.empty()) {
@@ -97,7 +111,7 @@ absl::StatusOr<std::size_t> VersionOf(Transaction& transaction) {
 }  // namespace
 
 std::span<const Migration> Migrations() {
-  static const auto* const migrations = new std::vector<Migration>{FirstVersion()};
+  static const auto* const migrations = new std::vector<Migration>{FirstVersion(), SecondVersion()};
   return *migrations;
 }
 

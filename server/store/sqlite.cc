@@ -7,13 +7,13 @@
 
 #include <cerrno>
 #include <filesystem>
-#include <mutex>
 #include <system_error>
 #include <unordered_map>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
+#include "core/base/mutex.h"
 #include "core/base/status_macros.h"
 
 namespace whenabouts::store {
@@ -56,7 +56,7 @@ Value CellOf(sqlite3_stmt* statement, int column) {
   return type == SQLITE_TEXT ? Value(std::move(bytes)) : Value::Bytes(std::move(bytes));
 }
 
-// For one thread at a time, which holds its mutex.
+// Thread-safe. It is a Transaction only for the work that it calls, under its mutex.
 class SqliteConnection final : public Transaction {
  public:
   ~SqliteConnection() override {
@@ -65,6 +65,7 @@ class SqliteConnection final : public Transaction {
   }
 
   absl::Status Open(const std::string& path) {
+    const MutexLock lock(mutex_);
     const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
     if (sqlite3_open_v2(path.c_str(), &handle_, flags, nullptr) != SQLITE_OK) return LastError();
     sqlite3_busy_timeout(handle_, kBusyMilliseconds);
@@ -74,9 +75,14 @@ class SqliteConnection final : public Transaction {
     return Execute("PRAGMA foreign_keys = ON");
   }
 
+  absl::Status WithoutTransaction(Database::Work work) {
+    const MutexLock lock(mutex_);
+    return work(*this);
+  }
+
   // Returns what was announced.
   absl::StatusOr<std::vector<std::string>> Transact(Access access, Database::Work work) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     announced_.clear();
     if (access != Access::kRead && access != synchronous_) {
       // A pragma takes effect as it is compiled, so it cannot be a kept statement.
@@ -86,7 +92,7 @@ class SqliteConnection final : public Transaction {
       synchronous_ = access;
     }
     WHENABOUTS_TRY(Execute(access == Access::kRead ? "BEGIN" : "BEGIN IMMEDIATE"));
-    const absl::Cleanup unless_committed = [this] {
+    const absl::Cleanup unless_committed = [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
       if (sqlite3_get_autocommit(handle_) != 0) return;
       sqlite3_exec(handle_, "ROLLBACK", nullptr, nullptr, nullptr);
     };
@@ -97,6 +103,7 @@ class SqliteConnection final : public Transaction {
   }
 
   absl::StatusOr<Rows> Run(const std::string& sql, std::span<const Value> parameters) override {
+    mutex_.AssumeHeld();
     sqlite3_stmt*& statement = statements_[sql];
     if (statement == nullptr && sqlite3_prepare_v2(handle_, InSqliteDialect(sql).c_str(), -1,
                                                    &statement, nullptr) != SQLITE_OK) {
@@ -126,14 +133,18 @@ class SqliteConnection final : public Transaction {
   }
 
   absl::Status Announce(const std::string& name) override {
+    mutex_.AssumeHeld();
     announced_.push_back(name);
     return absl::OkStatus();
   }
 
-  absl::Time now() const override { return now_; }
+  absl::Time now() const override {
+    mutex_.AssumeHeld();
+    return now_;
+  }
 
  private:
-  absl::Status LastError() const {
+  absl::Status LastError() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     std::string message = sqlite3_errmsg(handle_);
     switch (sqlite3_errcode(handle_)) {
       case SQLITE_FULL:
@@ -154,12 +165,12 @@ class SqliteConnection final : public Transaction {
     }
   }
 
-  std::mutex mutex_;
-  sqlite3* handle_ = nullptr;
-  std::unordered_map<std::string, sqlite3_stmt*> statements_;
-  Access synchronous_ = Access::kRead;  // Not yet set.
-  absl::Time now_;
-  std::vector<std::string> announced_;
+  Mutex mutex_;
+  sqlite3* handle_ ABSL_GUARDED_BY(mutex_) = nullptr;
+  std::unordered_map<std::string, sqlite3_stmt*> statements_ ABSL_GUARDED_BY(mutex_);
+  Access synchronous_ ABSL_GUARDED_BY(mutex_) = Access::kRead;  // Not yet set.
+  absl::Time now_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::string> announced_ ABSL_GUARDED_BY(mutex_);
 };
 
 // Keeps other processes out. It is a file apart, since closing any descriptor of the database would
@@ -199,24 +210,25 @@ class SqliteDatabase final : public Database {
     WHENABOUTS_TRY(Migrate(*this, migrations));
     if (path == kInMemory) return absl::OkStatus();
     // Only now, since it writes to a file that might have been refused.
-    WHENABOUTS_TRY(writer_.Execute("PRAGMA journal_mode = WAL"));
+    WHENABOUTS_TRY(writer_.WithoutTransaction(
+        [](Transaction& t) { return t.Execute("PRAGMA journal_mode = WAL"); }));
     reader_ = std::make_unique<SqliteConnection>();
     WHENABOUTS_TRY(reader_->Open(path_));
     // The first read makes files, which a full disk would refuse later.
-    return reader_->LockSchema().status();
+    return reader_->WithoutTransaction([](Transaction& t) { return t.LockSchema().status(); });
   }
 
   absl::Status Transact(Access access, Work work) override {
     SqliteConnection& connection = access == Access::kRead && reader_ ? *reader_ : writer_;
     WHENABOUTS_ASSIGN(const auto announced, connection.Transact(access, work));
-    const std::lock_guard lock(listener_mutex_);
+    const MutexLock lock(listener_mutex_);
     if (!listener_.announced) return absl::OkStatus();
     for (const std::string& name : announced) listener_.announced(name);
     return absl::OkStatus();
   }
 
   void Listen(Listener listener) override {
-    const std::lock_guard lock(listener_mutex_);
+    const MutexLock lock(listener_mutex_);
     listener_ = std::move(listener);
     if (listener_.connected) listener_.connected(true);
   }
@@ -229,8 +241,8 @@ class SqliteDatabase final : public Database {
   LockFile lock_file_;
   SqliteConnection writer_;
   std::unique_ptr<SqliteConnection> reader_;  // So that reads do not wait for the disk.
-  std::mutex listener_mutex_;
-  Listener listener_;
+  Mutex listener_mutex_;
+  Listener listener_ ABSL_GUARDED_BY(listener_mutex_);
 };
 
 }  // namespace

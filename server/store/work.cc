@@ -7,7 +7,7 @@
 namespace whenabouts::store {
 namespace {
 
-// Random rather than counted, since a claim that a power cut undid would be counted again.
+// Random rather than counted, since a lease that a power cut undid would be counted again.
 std::int64_t NewToken() {
   thread_local std::random_device device;
   return std::uniform_int_distribution<std::int64_t>()(device);
@@ -31,8 +31,8 @@ absl::Status Dequeue(Transaction& transaction, const std::string& name) {
   return transaction.Execute("DELETE FROM work WHERE name = $1", {name});
 }
 
-absl::StatusOr<std::vector<Lease>> Claim(Transaction& transaction, WorkKind kind, std::size_t count,
-                                         absl::Duration term) {
+absl::StatusOr<std::vector<Lease>> AcquireLeases(Transaction& transaction, WorkKind kind,
+                                                 std::size_t count, absl::Duration term) {
   WHENABOUTS_ASSIGN(
       const Rows due,
       transaction.Query(

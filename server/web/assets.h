@@ -3,6 +3,9 @@
 #include <span>
 #include <string_view>
 
+// The *dashboard*: the page that the server offers to browsers, which is a client of the HTTP API
+// like any other. Its files, in page/, are compiled into the program, so that nothing has to be
+// installed beside it.
 namespace whenabouts {
 
 // One file of the dashboard. The views point to static storage.

@@ -19,6 +19,8 @@ whenabouts_program(whenabouts_scale
 # Only that it runs and that its methods agree; no test looks at a time.
 add_test(NAME Benchmark.Runs COMMAND whenabouts_benchmark --repeats=1 invent-1 likelihood)
 add_test(NAME Benchmark.ScaleRuns COMMAND whenabouts_scale --repeats=1 --stations=6 --lengths=40)
+add_test(NAME Benchmark.FleetRuns COMMAND ${WHENABOUTS_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/fleet.py
+                                          --program $<TARGET_FILE:whenabouts> --assets 40)
 
 add_executable(whenabouts_load load/fleet.cc load/load.cc load/load_main.cc load/queries.cc
                                ../e2e/process.cc)

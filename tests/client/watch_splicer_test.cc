@@ -39,6 +39,28 @@ TEST_F(Reconnecting, NeverWidensARevisionAndEndsItBeforeTheNext) {
               ElementsAre("1:5:8", "2:9:0"));
 }
 
+TEST_F(Reconnecting, NeverWidensADueDateAndKeepsEachDateWithItsEnd) {
+  const auto due_after = [this](const std::string& some) {
+    splicer_.BeginStream();
+    return splicer_
+        .Splice(FromText<v1::WatchMonitorsResponse>(
+            "monitors { name: 'monitors/a' revision: 1 update_revision: 1 "
+            "update { due { some { " +
+            some + " } } } }"))
+        .at(0)
+        .monitors(0)
+        .update()
+        .due()
+        .some()
+        .ShortDebugString();
+  };
+  due_after("lower: 5 upper: inf lower_date: 'five'");
+  EXPECT_EQ(due_after("lower: 2 upper: 9 lower_date: 'two' upper_date: 'nine'"),
+            R"(lower: 5 upper: 9 lower_date: "five" upper_date: "nine")");
+  EXPECT_EQ(due_after("lower: 6 upper: inf lower_date: 'six'"),
+            R"(lower: 6 upper: 9 lower_date: "six" upper_date: "nine")");
+}
+
 TEST_F(Reconnecting, DropsBoundsThatWereWithdrawnMeanwhile) {
   Receive("revision: 1 update_revision: 1 update { max { upper: 5 } }");
   EXPECT_THAT(Receive("revision: 1 failure { code: 'INTERNAL' }"), ElementsAre("1:5:8", "0:0:0"));

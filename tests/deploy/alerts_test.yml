@@ -44,6 +44,29 @@ tests:
             exp_annotations:
               summary: The bounds of p3 are too wide for a verdict, so its risk may be above the threshold.
 
+  - name: a monitor that falls overdue gives one alert, through a restart and until it is inspected
+    interval: 1m
+    input_series:
+      - series: whenabouts_monitor_overdue{job="w", instance="a", monitor="p1", model="m"}
+        values: 0 0 1 stale 1 1 0x6
+      - series: whenabouts_monitor_overdue{job="w", instance="b", monitor="p1", model="m"}
+        values: 0 0 1 stale 0 1 0x6
+      - series: whenabouts_monitor_verdict{job="w", instance="a", monitor="p1", model="m", verdict="below"}
+        values: 1x12
+      - series: whenabouts_monitor_overdue{job="w", instance="a", monitor="p2", model="m"}
+        values: 0x12
+    alert_rule_test:
+      - {alertname: WhenaboutsMonitorOverdue, eval_time: 1m, exp_alerts: []}
+      - alertname: WhenaboutsMonitorOverdue
+        eval_time: 2m
+        exp_alerts: &overdue
+          - exp_labels: {job: w, monitor: p1, model: m, severity: critical}
+            exp_annotations:
+              summary: p1 is overdue for inspection, so its risk may have passed the threshold since it was last seen.
+      - {alertname: WhenaboutsMonitorOverdue, eval_time: 3m, exp_alerts: *overdue}
+      - {alertname: WhenaboutsMonitorOverdue, eval_time: 4m, exp_alerts: *overdue}
+      - {alertname: WhenaboutsMonitorOverdue, eval_time: 10m, exp_alerts: []}
+
   - name: a failure stands through retries, and a replica that lags makes no monitor unanswered
     interval: 1m
     input_series:

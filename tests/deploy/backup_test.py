@@ -47,7 +47,7 @@ class Backup(SystemTest):
         run("pg_restore", "--no-owner", "--single-transaction", "--dbname", new.uri, dump)
         self.assert_holds(new.uri, monitor)
         self.assertEqual(run("psql", "-XAtc", "SELECT version FROM whenabouts_schema", new.uri),
-                         "1\n")
+                         "2\n")
 
     def test_from_sqlite_to_postgresql(self):
         file, database = self.folder() / "whenabouts.db", self.enterContext(Postgres())

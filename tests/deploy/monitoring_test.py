@@ -76,6 +76,11 @@ class Monitoring(ClusterTest):
                 "model": "models/pump",
                 "question": {"property": PUMP_PROPERTY, "threshold": threshold}})
             api.GetMonitor(name=f"monitors/{name}", wait=True)
+        api.CreateMonitor(monitor_id="unseen", evidence={"log": example("pump.csv")}, settings={
+            "model": "models/pump",
+            "question": {"property": PUMP_PROPERTY, "threshold": 0.1,
+                         "calendar": {"start": "2020-01-01", "time_unit": "TIME_UNIT_MONTH"}}})
+        api.GetMonitor(name="monitors/unseen", wait=True)
         self.start_prometheus()
         wait_until(lambda: self.values("count(count_over_time(whenabouts_workers[1m]) > 2)") == [2],
                    "both replicas have been scraped a few times")
@@ -84,6 +89,7 @@ class Monitoring(ClusterTest):
             [(each["metric"]["alertname"], each["metric"]["monitor"])
              for each in self.query('ALERTS{alertstate="firing"}')],
             [("WhenaboutsRiskAboveThreshold", "above"),
+             ("WhenaboutsMonitorOverdue", "unseen"),
              ("WhenaboutsRiskDependsOnTiming", "between")])
         queries = dashboard_queries()
         for key, expression in queries.items():
@@ -92,6 +98,9 @@ class Monitoring(ClusterTest):
             self.assertTrue(self.query(name), name)
         self.assertEqual(self.values(queries["Above threshold", "Above threshold"]), [1])
         self.assertEqual(self.values(queries["Failed", "Failed"]), [0])
+        self.assertEqual(self.values(queries["Overdue", "Overdue"]), [1])
+        [days] = self.values(queries["Days until due, at least", "{{monitor}}"])
+        self.assertLess(days, -1000)
         [upper] = self.values(queries[RISK, "at most"])
         [lower] = self.values(queries[RISK, "at least"])
         self.assertTrue(PUMP_MIN - 2e-6 <= lower <= PUMP_MIN, lower)

@@ -1,7 +1,7 @@
 #include <sys/resource.h>
 
 #include "gmock/gmock.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 #include "tests/e2e/served.h"
 
 namespace whenabouts::e2e {
@@ -78,8 +78,9 @@ TEST_F(BadInput, InTheEvidence) {
   ExpectInvalid(Refusal(WithLog("1,2,ok\n3,4,wron\n")), "INVALID_QUESTION",
                 {"log.csv, row 3", "wron", "worn"});
   ExpectInvalid(Refusal(WithLog("2,1,ok\n")), "INVALID_EVIDENCE", {"log.csv, row 2"});
-  ExpectInvalid(Refusal(WithLog("1,3,ok\n2,4,ok\n")), "INVALID_EVIDENCE",
-                {"row 2", "row 3", "overlap"});
+  std::string crowd;
+  for (int row = 0; row < 9; ++row) crowd += std::to_string(row) + ",20,ok\n";
+  ExpectInvalid(Refusal(WithLog(crowd)), "INVALID_EVIDENCE", {"row 10", "8"});
   ExpectError(Refusal(WithLog("1,2,failed\n3,4,ok\n5,6,ok\n")), StatusCode::kFailedPrecondition,
               "IMPOSSIBLE_EVIDENCE", {"log.csv, row 3"});
   ExpectInvalid(Refusal(WithObservation(R"(window { earliest: nan latest: 1 } observed: "ok")")),

@@ -1,5 +1,5 @@
 #include "gmock/gmock.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 #include "tests/e2e/served.h"
 
 namespace whenabouts::e2e {

@@ -66,7 +66,8 @@ class Command : public Served {
   std::string Output(const Words& words) const {
     const Outcome outcome = Run(words);
     EXPECT_EQ(outcome.status, 0);
-    EXPECT_EQ(outcome.errors, "");
+    EXPECT_THAT(outcome.errors,
+                testing::MatchesRegex("(whenabouts: note: [^\n]*: read '[^\n]*\n)?"));
     return outcome.output;
   }
 

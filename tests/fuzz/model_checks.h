@@ -14,6 +14,12 @@ inline void RequireValidChain(const Model& model) {
   const Ctmc& chain = model.chain();
   const SparseMatrix& rates = chain.rates;
   Require(chain.initial_state < chain.states(), "the initial state exists");
+  Require(chain.initial_states.empty() || (chain.initial_states.size() == chain.states() &&
+                                           chain.initial_states[chain.initial_state] == 1 &&
+                                           chain.initial_distribution.empty()),
+          "several initial states include the first, and have no distribution");
+  Require(chain.initial_distribution.empty() || chain.initial_distribution.size() == chain.states(),
+          "an initial chance for each state");
   Require(
       rates.row_start.back() == rates.column.size() && rates.column.size() == rates.value.size(),
       "the matrix is consistent");

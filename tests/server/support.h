@@ -7,7 +7,7 @@
 
 #include "gmock/gmock.h"
 #include "google/protobuf/text_format.h"
-#include "server/api/errors.h"
+#include "proto/support/errors.h"
 #include "server/store/database.h"
 
 namespace whenabouts {

@@ -64,7 +64,6 @@ class Appender(Client):
     def step(self):
         name = next(self._names)
         number = len(self.acknowledged[name])
-        # A window twice would be refused as an overlap. A point twice would be stored.
         window = {"earliest": number / 8, "latest": number / 8 + number % 2 / 16}
         fields = {"name": name, "request_id": f"append-{number}", "observations": [
             {"window": [window], "observed": "smooth" if number % 3 else "rough"}]}

@@ -53,7 +53,6 @@ class MonitorCommands(CommandTest):
         self.create("a")
         observe = ["monitor", "observe", "a", "--observed"]
         self.refused("wron", *observe, "wron", "--time", 7)
-        self.refused("overlap", *observe, "worn", "--time", "5.5..7")
         self.refused("--time", *observe, "worn", status=2)
         self.refused("--to", *observe, "worn", "--from", 7, status=2)
         self.refused("excludes", *observe, "worn", "--from", 7, "--to", 8, "--time", 7, status=2)
@@ -87,7 +86,7 @@ class MonitorCommands(CommandTest):
                       ["analyze", *PUMP[1:]], ["job", "submit", *PUMP[1:]]]:
             done = self.run_command(*words, "--threshold", 1)
             self.assertEqual(done.returncode, 0)
-            self.assertIn("never above the threshold of 1; write 5% as 0.05", done.stderr, words)
+            self.assertIn("never above the threshold of 1; write 5% or 0.05", done.stderr, words)
 
     def test_dates_are_read_with_the_calendar(self):
         self.succeed("monitor", "create", "a", *PUMP, "--start", "2026-01-01", "--time-unit", "day")
@@ -114,7 +113,7 @@ class MonitorCommands(CommandTest):
         self.show("0-new")
         rows = self.succeed("monitor", "list").splitlines()[1:]
         self.assertEqual([row.split()[0] for row in rows], ["c", "b", "a", "0-new"])
-        self.assertRegex(rows[1], r"2\.08% to 5\.38% +DEPENDS ON TIMING +1 +worn at 5 to 6$")
+        self.assertRegex(rows[1], r"2\.08% to 5\.38% +DEPENDS ON TIMING +6 +1 +worn at 5 to 6$")
         self.succeed("monitor", "remove", "c")
         self.assertEqual([each["name"] for each in self.json("monitor", "list")["monitors"]],
                          ["monitors/b", "monitors/a", "monitors/0-new"])

@@ -215,6 +215,36 @@ class Scripted(CommandTest):
             self.assertEqual((len(listed[key]), listed["nextPageToken"]), (3, ""))
             self.assertEqual(self.script.requests[-1].page_token, "more")
 
+    def test_a_fleet_that_ends_early_says_how_far_it_came(self):
+        part = {"assets": [{"name": "a", **update(1, 2, CONVERGED)}], "assetCount": 3,
+                "remarks": [{"kind": "REMARK_KIND_NOTE", "message": "begun"}]}
+        words = ["fleet", "pump", EXAMPLES / "pump-fleet.csv", "--json"]
+        self.play([part, UNAVAILABLE], [part, SILENCE])
+        broken = self.run_command(*words)
+        self.assertEqual((broken.returncode, len(json.loads(broken.stdout)["assets"])), (1, 1))
+        self.assertIn("after 1 of 3 assets", broken.stderr)
+        run = self.start(*words)
+        run.wait_for(lambda: "begun" in run.errors(), "the first message")
+        self.assertEqual((run.interrupt(), len(run.lines()[0]["assets"])), (0, 1))
+        self.assertIn("interrupted after 1 of 3 assets", run.errors())
+
+    def test_an_import_that_is_cut_goes_on_and_one_that_is_stopped_says_how_far_it_came(self):
+        def stored(name, added):
+            return {"monitors": [{"name": name, "addedObservations": added}], "assetCount": 2}
+
+        remark = {"remarks": [{"kind": "REMARK_KIND_NOTE", "message": "begun"}]}
+        words = ["monitor", "import", EXAMPLES / "pump-fleet.csv", *PUMP, "--json"]
+        self.play([remark, stored("a", 1), UNAVAILABLE], [remark, stored("a", 0), stored("b", 3)],
+                  [{**stored("a", 1), **remark}, SILENCE])
+        done = self.run_command(*words)
+        self.assertEqual([each["addedObservations"] for each in
+                          json.loads(done.stdout)["monitors"]], [1, 3])
+        self.assertEqual(done.stderr.count("begun"), 1)
+        run = self.start(*words)
+        run.wait_for(lambda: "begun" in run.errors(), "the first message")
+        self.assertEqual(run.interrupt(), 130)
+        self.assertIn("interrupted after at least 1 of 2 assets were imported", run.errors())
+
     def test_calls_name_their_model_in_a_header(self):
         self.play(*[[{}]] * 8)
         pump, ring = EXAMPLES / "pump.prism", EXAMPLES / "ring.prism"

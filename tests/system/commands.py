@@ -1,6 +1,7 @@
 """Runs the `whenabouts` command as a user would."""
 import json
 import pathlib
+import re
 import signal
 import subprocess
 import tempfile
@@ -87,9 +88,10 @@ class CommandTest(harness.SystemTest):
                               timeout=PATIENCE)
 
     def succeed(self, *words, **variables):
-        """Returns standard output."""
+        """Returns standard output. Standard error may only say which columns were read."""
         done = self.run_command(*words, **variables)
-        self.assertEqual((done.returncode, done.stderr), (0, ""), words)
+        errors = re.sub("^whenabouts: note: .*: read '.*\n", "", done.stderr)
+        self.assertEqual((done.returncode, errors), (0, ""), words)
         return done.stdout
 
     def json(self, *words):

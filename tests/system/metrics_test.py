@@ -5,6 +5,7 @@ import re
 import shlex
 import sqlite3
 import subprocess
+import time
 import unittest
 
 from harness import DAEMON, PATIENCE, PUMP_PROPERTY, PUMP_SETTINGS, clean_environment, endless
@@ -46,6 +47,32 @@ class MetricsTest(HttpTest):
         samples = samples_of(text.decode())
         self.assertGreater(samples["process_resident_memory_bytes", frozenset()], 1 << 20)
         return lambda name, **labels: samples.get((f"whenabouts_{name}", frozenset(labels.items())))
+
+    def test_due_dates_and_being_overdue_follow_the_clock(self):
+        def metric_of(monitor, name, **labels):
+            return self.scrape()(name, monitor=monitor, model="pump", **labels)
+        start = int(time.time()) - 7
+        question = {"property": PUMP_PROPERTY, "threshold": 0.05}
+        for name, unit in [("soon", "SECOND"), ("later", "YEAR"), ("undated", None)]:
+            calendar = unit and {"start": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(start)),
+                                 "time_unit": f"TIME_UNIT_{unit}"}
+            self.api.CreateMonitor(
+                monitor_id=name,
+                settings={**PUMP_SETTINGS, "question": {**question, "calendar": calendar}},
+                evidence={"observations": [{"window_text": window, "observed": "ok"}
+                                           for window in ["3..4", "4..5"]]})
+        wait_until(lambda: metric_of("soon", "monitor_overdue") == 1
+                   and self.scrape()("monitors_unanswered") == 0, "it is overdue")
+        self.assertGreaterEqual(time.time(), start + 12)
+        # The true times are 12.45 and 13.10 seconds after the start.
+        self.assertEqual([metric_of("soon", "monitor_due_timestamp_seconds", timing=timing, end=end)
+                          - start for timing in ["some", "every"] for end in ["lower", "upper"]],
+                         [12, 13, 13, 14])
+        self.assertEqual(metric_of("soon", "monitor_overdue_timestamp_seconds"), start + 12)
+        self.assertEqual(metric_of("soon", "monitor_verdict", verdict="below"), 1)
+        self.assertEqual(self.api.GetMonitor(name="monitors/soon").monitor.revision, 1)
+        self.assertEqual(metric_of("later", "monitor_overdue"), 0)
+        self.assertIsNone(metric_of("undated", "monitor_overdue"))
 
     def test_monitors_have_their_exact_bounds_and_verdict_under_any_name(self):
         cases = list(zip(NAMES, [0.01, 0.03, 0.1 + 0.2, None, 0],

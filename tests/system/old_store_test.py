@@ -30,7 +30,14 @@ class OldStores(harness.SystemTest):
             self.assertTrue(side.lower <= value <= side.upper < 1, side)
 
     def check_monitor(self, api):
-        stored = api.GetMonitor(name=MONITOR)
+        # One that was answered without a due date gets it by itself, in a revision of its own.
+        harness.wait_until(lambda: api.GetMonitor(name=MONITOR).monitor.HasField("overdue_time"),
+                           "it has a due date")
+        stored = api.GetMonitor(name=MONITOR, wait=True)
+        due = stored.monitor.update.due
+        self.assertEqual((due.some.lower, due.some.lower_date), (6, "2026-01-07T00:00:00Z"))
+        self.assertTrue(6.9 < due.every.lower <= 6.9115762 <= due.every.upper + 1e-6 < 6.93, due)
+        self.assertEqual(api.GetModel(name="models/pump").model.initial_state_count, 1)
         self.assertEqual([(each.id, each.observed) for each in stored.observations],
                          [(2, "ok"), (3, "worn"), (4, "worn")])
         self.assertEqual(stored.monitor.settings.question.threshold, 0.05)
@@ -38,7 +45,7 @@ class OldStores(harness.SystemTest):
         self.assertEqual(
             [monitor_pb2.RevisionCause.Name(each.cause).removeprefix("REVISION_CAUSE_")
              for each in api.ListRevisions(name=MONITOR).revisions if each.HasField("update")],
-            ["SETTINGS", "APPENDED", "REMOVED", "IMPORTED"])
+            ["CLOCK", "SETTINGS", "APPENDED", "REMOVED", "IMPORTED"])
         again = api.ImportMonitors(
             log=harness.file_of("log.csv", IMPORTED),
             settings={"model": "models/pump", "question": {
@@ -47,7 +54,7 @@ class OldStores(harness.SystemTest):
         self.assertEqual(again.monitors[0].skipped_observations, 2)
         added = api.AppendObservations(
             name=MONITOR, observations=[{"window_text": "0", "observed": "ok"}])
-        self.assertEqual((added.revision, added.observations[0].id), (5, 5))
+        self.assertEqual((added.revision, added.observations[0].id), (6, 5))
         self.assert_pump(api.GetMonitor(name=MONITOR, wait=True).monitor.update)
 
     def check_jobs(self, api):

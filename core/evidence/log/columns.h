@@ -1,92 +1,75 @@
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "absl/status/statusor.h"
-#include "core/evidence/calendar.h"
-#include "core/evidence/log/entry.h"
+#include "absl/status/status.h"
+#include "core/evidence/log/cell.h"
+#include "core/evidence/log/common_headings.h"
+#include "core/evidence/log/headings.h"
+#include "core/evidence/log/rules.h"
 
-// From headings to roles, and from a row to an entry. All is thread-compatible.
 namespace whenabouts::logs {
 
-// One cell of a row. It borrows its text.
-struct Cell {
-  enum class Kind {
-    kText,
-    kNumber,    // The file stores it as one.
-    kUnusable,  // `text` says why. That matters only in a column that is read.
-  };
-
-  std::size_t column = 0;
-  std::string_view text;
-  Kind kind = Kind::kText;
-  bool spans_lines = false;  // In delimited text, before trimming.
+// What one column of a table holds. A plain value.
+struct ColumnUse {
+  std::string heading;  // Tidy. "column 3" if the header has none there.
+  ColumnRole role = ColumnRole::kUnread;
+  std::string name;      // Of the variable or the constant whose values it holds, if any.
+  std::string code_key;  // For kObserved and kAction: under which the legend has its codes.
+  std::optional<PeriodHeading> period;  // For kObserved, in a table with a column for each period.
+  CalendarField field = CalendarField::kNone;  // For a time.
+  bool allows_free_text = false;               // For kAction, if only its heading makes it that.
 };
 
-// The cells that are not blank, by ascending column.
-using Cells = std::span<const Cell>;
+// Which column holds what, if a row is taken for the header. A plain value.
+struct Columns {
+  // How well the row does as a header, which needs a time and what was seen. A guess yields to
+  // headings that are our own or were chosen, so a title above those is never taken for the header.
+  enum class Fit { kNone, kOnlyActions, kGuessed, kExact };
 
-// Any number of columns may be kMachine, such as "equipment" or "unit no". They stand in for a
-// missing kAsset, but might mean something else.
-enum class Role { kFrom, kTo, kTime, kDate, kObserved, kAsset, kZone, kMachine };
+  // From, in this order: the user's choices, our own headings, the legend and the model's names,
+  // common headings, and periods. A `sparse` header is one JSON object's, which may leave out the
+  // chosen columns for actions and for when the asset was new, or have an action alone.
+  static Columns FromHeader(Cells header, const Rules& rules, bool sparse = false);
 
-// The role of the column with this heading, if it has one.
-std::optional<Role> RoleOf(std::string_view heading);
-
-// Reads a unit as headings write it: "h", "days", "(min)".
-std::optional<TimeUnit> ParseUnitNote(std::string_view text);
-
-// Which column holds what.
-class Columns {
- public:
-  // Whether the row has headings for both a time and what was observed.
-  static bool IsHeader(Cells row);
-
-  // Refuses headings that are repeated, incomplete or annotated in a way that we cannot honour.
-  static absl::StatusOr<Columns> FromHeader(Cells header);
-
-  // Not for kMachine.
-  std::optional<std::size_t> IndexOf(Role role) const {
-    return index_[static_cast<std::size_t>(role)];
+  std::optional<std::size_t> IndexOf(ColumnRole role) const;
+  ColumnRole RoleAt(std::size_t column) const {
+    return column < uses.size() ? uses[column].role : ColumnRole::kUnread;
   }
-  bool HoldsTimes(std::size_t column) const;
-  // Whether the heading announces free text, as "comments" does.
-  bool HoldsNotes(std::size_t column) const;
-  // The heading of the column that stands in for `asset`. Empty if none does.
-  const std::string& machine_heading() const { return machine_heading_; }
-  // The units that the headings name.
-  const std::vector<TimeUnit>& units() const { return units_; }
+  bool HasPeriods() const { return !observed.empty() && uses[observed.front()].period; }
+  // The first column for what was seen or, without one, for actions. The header must fit.
+  std::size_t FirstContent() const { return observed.empty() ? actions.front() : observed.front(); }
+  // Whether rows under either mean the same.
+  bool IsLike(const Columns& other) const;
 
-  // The row's cell in that role. It is blank if the row or the table has none.
-  Cell CellOf(Cells row, Role role) const;
-
-  // Whether the row has a readable time and something observed. This much of each cell tells.
-  static constexpr std::size_t kTellingBytes = 200;
+  // Whether the row has a readable time and something observed or done.
   bool LooksLikeObservation(Cells row) const;
 
-  // Refuses a row that lacks a time or what was observed.
-  absl::StatusOr<Entry> ReadRow(std::size_t number, Cells row) const;
+  std::vector<ColumnUse> uses;        // One for each column, up to the last heading.
+  std::vector<std::size_t> observed;  // Ascending, as is the next.
+  std::vector<std::size_t> actions;
+  // They complete a time that is a time of day, a day of the month, or a month.
+  std::optional<std::size_t> date_part;
+  std::optional<std::size_t> month_part;
+  std::optional<std::size_t> year_part;
 
-  friend bool operator==(const Columns&, const Columns&) = default;
-
- private:
-  static constexpr std::size_t kRoles = 7;
-
-  void FindMachines(Cells header);
-  void ReadMachines(Cells row, Entry& entry) const;
-
-  std::array<std::optional<std::size_t>, kRoles> index_;
-  std::optional<std::size_t> machine_;  // The kMachine column that most likely names the asset.
-  std::string machine_heading_;
-  std::vector<std::size_t> machines_;  // All kMachine columns. Ascending, as is `notes_`.
-  std::vector<std::size_t> notes_;
-  std::vector<TimeUnit> units_;
+  Fit fit = Fit::kNone;
+  bool only_own_headings = false;  // No column is read for a choice or a guess.
+  std::string lacks;               // If it does not fit: what, and the flag that would name it.
+  // Refuses headings that are repeated, incomplete or annotated in a way that we cannot honour.
+  absl::Status status;
+  std::vector<TimeUnit> units;  // That the headings name.
+  std::string unused_note;      // A chosen heading whose note in brackets changes nothing.
 };
+
+// Lets HeadingsOfRefusal find these columns' headings in `refusal`. Thread-safe.
+inline constexpr char kHeadingsPayload[] = "whenabouts/log-headings";
+void AttachHeadings(const Columns& columns, absl::Status& refusal);
+
+// What messages call a column without a heading. Thread-safe.
+std::string UnnamedColumn(std::size_t column);
 
 }  // namespace whenabouts::logs

@@ -5,98 +5,126 @@
 
 #include "core/base/status_macros.h"
 #include "core/evidence/errors.h"
-#include "core/evidence/fixed_limits.h"
+#include "core/evidence/log/action_text.h"
+#include "core/evidence/time/date.h"
+#include "core/text/tidy.h"
+#include "core/text/utf8.h"
 
 namespace whenabouts::logs {
 namespace {
 
-// That are kept of a row above the header.
-constexpr std::size_t kTitleCells = 1024;
-
 // A row such as "h,h," or "-,-,-".
 bool IsUnitsRow(const Columns& columns, Cells row) {
   const auto is_dash = [](std::string_view text) { return text == "-" || text == "[-]"; };
-  const std::string_view observed = columns.CellOf(row, Role::kObserved).text;
   bool has_unit = false;
   for (const Cell& cell : row) {
-    if (!columns.HoldsTimes(cell.column)) continue;
+    const ColumnRole role = columns.RoleAt(cell.column);
+    if (role == ColumnRole::kObserved && !is_dash(cell.text)) return false;
+    if (role == ColumnRole::kAction && LooksLikeAction(cell.text)) return false;
+    if (!IsTime(role)) continue;
     if (!is_dash(cell.text) && !ParseUnitNote(cell.text)) return false;
     has_unit = true;
   }
-  return has_unit && (observed.empty() || is_dash(observed));
+  return has_unit;
+}
+
+// Months or quarters below the years. Read as cells, all but the first of each year would be lost.
+bool DividesPeriods(const Columns& columns, Cells row) {
+  const auto is_part_of_year = [](const Cell& cell) {
+    if (cell.text.size() > kLongestHeading) return false;
+    const std::string text = Tidy(cell.text);
+    return IsMonthName(text) || (text.starts_with('Q') && ParseDate("2000-" + text).ok());
+  };
+  return columns.HasPeriods() && std::ranges::count_if(row, is_part_of_year) > 1;
 }
 
 }  // namespace
 
-absl::Status NoHeader(const std::string& source) {
-  return Invalid(source, ": no header found. One of the first ", kMaxTitleRows, " rows must name ",
-                 "the columns 'from', 'to' and 'observed', or 'time' and 'observed'");
-}
-
-bool TableReader::gave_up() const { return titles_.size() > kMaxTitleRows; }
-
-// "#12" may be an asset and "#N/A" a lost time, so only "# " begins a comment. In a column that is
-// not for times even "# 12" may be data, unless it stands alone.
 bool TableReader::IsComment(Cells row) const {
-  if (row.empty() || row.front().column != 0) return false;
-  const std::string_view text = row.front().text;
-  if (text != "#" && !text.starts_with("# ")) return false;
-  return row.size() == 1 || (text != "#" && columns_ && columns_->HoldsTimes(0));
+  return logs::IsComment(row, is_below_header() && IsTime(header_.columns.RoleAt(0)));
 }
 
-absl::Status TableReader::AddRow(std::size_t number, Cells row) {
-  if (row.empty() || gave_up() || IsComment(row)) return absl::OkStatus();
-  if (columns_) {
-    const absl::Status status = AddBelowHeader(*columns_, number, row);
-    return status.ok() ? status : At(log_.Place(number), status);
-  }
-  if (Columns::IsHeader(row)) return AddHeader(number, row);
-  TitleRow& title = titles_.emplace_back(TitleRow{number});
-  for (const Cell& cell : row.first(std::min(row.size(), kTitleCells))) {
-    title.columns.push_back(cell.column);
-    title.texts.emplace_back(cell.text.substr(0, Columns::kTellingBytes));
-  }
-  return absl::OkStatus();
+absl::Status TableReader::AddRow(std::size_t number, Cells row, const RowFacts& facts) {
+  if (row.empty()) return absl::OkStatus();
+  const absl::Status status = Add(number, row, facts);
+  return status.ok() ? status : At(log_.Place(number), status);
 }
 
-absl::Status TableReader::AddHeader(std::size_t number, Cells row) {
-  const absl::StatusOr<Columns> columns = Columns::FromHeader(row);
-  if (!columns.ok()) return At(log_.Place(number), columns.status());
-  for (const TimeUnit unit : columns->units()) {
-    WHENABOUTS_TRY(At(log_.Place(number), log_.StateUnit(unit)));
+absl::Status TableReader::Add(std::size_t number, Cells row, const RowFacts& facts) {
+  if (!rows_) return AddAboveHeader(number, row);
+  if (IsComment(row)) {
+    PassOverComment(number, row.front().text);
+    return absl::OkStatus();
   }
-  // Sorting a file can move its header down.
-  for (const TitleRow& title : std::exchange(titles_, {})) {
-    std::vector<Cell> cells;
-    cells.reserve(title.texts.size());
-    for (std::size_t i = 0; i < title.texts.size(); ++i) {
-      cells.push_back({title.columns[i], title.texts[i]});
-    }
-    if (columns->LooksLikeObservation(cells)) {
-      return Invalid(log_.Place(title.number), ": this looks like an observation, but is above ",
-                     "the header in row ", number, "; move it below, or remove it");
-    }
+  const std::optional<Remark> title = std::exchange(if_header_follows_, std::nullopt);
+  WHENABOUTS_ASSIGN(const bool repeated, IsRepeatedHeader(row));
+  if (repeated) {
+    log_.PassOver("the header again", number);
+    if (title) log_.remarks.Add(*title);
+    return absl::OkStatus();
   }
-  columns_ = *columns;
-  log_.machine_heading = columns->machine_heading();
-  return absl::OkStatus();
-}
-
-absl::Status TableReader::AddBelowHeader(const Columns& columns, std::size_t number, Cells row) {
-  if (RoleOf(columns.CellOf(row, Role::kObserved).text) && Columns::IsHeader(row)) {
-    const absl::StatusOr<Columns> repeated = Columns::FromHeader(row);
-    if (repeated.ok() && *repeated == columns) return absl::OkStatus();
-    return Invalid("this header differs from the first; give the whole log the same columns");
-  }
-  if (log_.entries().empty() && IsUnitsRow(columns, row)) {
+  if (!has_data_ && IsUnitsRow(header_.columns, row)) {
+    log_.PassOver("units", number);
     for (const Cell& cell : row) {
       const std::optional<TimeUnit> unit = ParseUnitNote(cell.text);
-      if (unit && columns.HoldsTimes(cell.column)) WHENABOUTS_TRY(log_.StateUnit(*unit));
+      if (unit && IsTime(header_.columns.RoleAt(cell.column))) {
+        WHENABOUTS_TRY(log_.StateUnit(*unit));
+      }
     }
     return absl::OkStatus();
   }
-  WHENABOUTS_ASSIGN(Entry entry, columns.ReadRow(number, row));
-  return log_.Add(std::move(entry));
+  if (!std::exchange(has_data_, true) && DividesPeriods(header_.columns, row)) {
+    return Invalid("the headings go on in this row; give each column one heading, such as ",
+                   "'Jan 2026' or '2026-Q1'");
+  }
+  return rows_->Add(number, row, facts);
+}
+
+void TableReader::PassOverComment(std::size_t number, std::string_view text) {
+  log_.PassOver("a comment", number);
+  const auto warning = [&](const RemarkTopic& topic, const char* cause) {
+    return Remark{topic, log_.Place(number), "the comment " + Quoted(text) + cause, number};
+  };
+  if (MentionsAction(text)) {
+    log_.remarks.Add(
+        warning(topics::kUnreadActions,
+                " may record a repair, which the answer does not count; if so, give it "
+                "a row of its own, with 'new' or an update in a column 'action'"));
+  } else if (has_data_ && !header_.columns.IndexOf(ColumnRole::kAsset) && MentionsAsset(text)) {
+    if_header_follows_ = warning(topics::kUnreadAssets,
+                                 " may begin the rows of another asset, but comments are not read; "
+                                 "if so, add a column 'asset'");
+  }
+}
+
+absl::Status TableReader::AddAboveHeader(std::size_t number, Cells row) {
+  if (rows_above_++ == header_.rows_above) {
+    WHENABOUTS_ASSIGN(rows_, RowReader::For(header_.columns, log_));
+    return absl::OkStatus();
+  }
+  // Sorting a file can move its header down. "Exported:,2026-01-05,by Jo" is no such row.
+  if (!IsComment(row) && !row.front().text.ends_with(':') &&
+      header_.columns.LooksLikeObservation(row)) {
+    return Invalid("this looks like an observation, but is above the header in row ",
+                   header_.number, "; move it below, or remove it");
+  }
+  log_.PassOver("above the header", number);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<bool> TableReader::IsRepeatedHeader(Cells row) const {
+  const Columns& columns = header_.columns;
+  const ColumnUse& use = columns.uses[columns.FirstContent()];
+  const Cell cell = CellAt(row, columns.FirstContent());
+  if (cell.text.size() > kLongestHeading) return false;
+  const bool is_heading = use.period ? ParsePeriodHeading(cell).has_value()
+                                     : HeadingKey(cell.text) == use.code_key ||
+                                           ParseOwnHeading(cell.text) || MachineRank(cell.text);
+  if (!is_heading) return false;
+  const Columns repeated = Columns::FromHeader(row, log_.rules());
+  if (repeated.fit < columns.fit) return false;
+  if (repeated.status.ok() && repeated.IsLike(columns)) return true;
+  return Invalid("this header differs from the first; give the whole log the same columns");
 }
 
 }  // namespace whenabouts::logs

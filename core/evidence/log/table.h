@@ -2,49 +2,39 @@
 
 #include <cstddef>
 #include <optional>
-#include <string>
-#include <string_view>
-#include <vector>
 
 #include "absl/status/status.h"
-#include "core/evidence/log/columns.h"
-#include "core/evidence/log/entry.h"
+#include "core/evidence/log/header_search.h"
+#include "core/evidence/log/row_reader.h"
 
 namespace whenabouts::logs {
 
-// The error for a file in which no row is a header. Thread-safe.
-absl::Status NoHeader(const std::string& source);
-
-// Takes the rows of a sheet or of delimited text, finds the header, and adds an entry for each row
-// below it. It passes over only what cannot be an observation: titles, comments, a row of units and
+// Takes all the rows of a sheet or of delimited text, and adds an entry for each one below the
+// header. It passes over only what cannot be an observation: titles, comments, a row of units and
 // repeats of the header. Thread-compatible.
 class TableReader {
  public:
-  // `log` must outlive the reader.
-  explicit TableReader(RawLog& log) : log_(log) {}
+  // Both must outlive the reader.
+  TableReader(const Header& header, RawLog& log) : header_(header), log_(log) {}
 
-  // Errors name the row.
-  absl::Status AddRow(std::size_t number, Cells row);
+  // Fails, naming the row, only if the table cannot be read on.
+  absl::Status AddRow(std::size_t number, Cells row, const RowFacts& facts = {});
 
-  // Null until the header has been seen.
-  const Columns* columns() const { return columns_ ? &*columns_ : nullptr; }
-  // Whether so many rows came without a header that the rest is not looked at.
-  bool gave_up() const;
+  bool is_below_header() const { return rows_.has_value(); }
   bool IsComment(Cells row) const;
 
  private:
-  struct TitleRow {
-    std::size_t number = 0;
-    std::vector<std::size_t> columns;
-    std::vector<std::string> texts;
-  };
+  absl::Status Add(std::size_t number, Cells row, const RowFacts& facts);
+  absl::Status AddAboveHeader(std::size_t number, Cells row);
+  absl::StatusOr<bool> IsRepeatedHeader(Cells row) const;
+  void PassOverComment(std::size_t number, std::string_view text);
 
-  absl::Status AddHeader(std::size_t number, Cells row);
-  absl::Status AddBelowHeader(const Columns& columns, std::size_t number, Cells row);
-
+  const Header& header_;
   RawLog& log_;
-  std::optional<Columns> columns_;
-  std::vector<TitleRow> titles_;
+  std::optional<RowReader> rows_;
+  std::size_t rows_above_ = 0;
+  bool has_data_ = false;
+  std::optional<Remark> if_header_follows_;  // The last row may be another asset's title.
 };
 
 }  // namespace whenabouts::logs

@@ -39,6 +39,7 @@ absl::StatusOr<absl::CivilDay> FirstDay(const WrittenDate& date) {
 absl::CivilDay DayAfter(absl::CivilDay first, Span span) {
   if (span == Span::kDay) return first + 1;
   if (span == Span::kWeek) return first + 7;
+  if (span == Span::kYear) return absl::CivilDay(absl::CivilYear(first) + 1);
   return absl::CivilDay(absl::CivilMonth(first) + (span == Span::kMonth ? 1 : 3));
 }
 
@@ -86,7 +87,7 @@ absl::StatusOr<Period> ResolveDate(WrittenDate date, DateOrder order, absl::Time
     return Invalid("names the wrong day of the week for ", absl::FormatCivilTime(first));
   }
   zone = date.zone.value_or(zone);
-  if (date.clock) return ResolveTimestamp(first, *date.clock, zone);
+  if (date.clock) return ResolveTimestamp(first, *date.clock, date.offset.value_or(zone));
   return Period{absl::FromCivil(first, zone), absl::FromCivil(DayAfter(first, date.span), zone)};
 }
 

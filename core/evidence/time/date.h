@@ -14,7 +14,7 @@ namespace whenabouts::logs {
 
 // A date as someone wrote it. It need not exist.
 struct WrittenDate {
-  enum class Span { kDay, kWeek, kMonth, kQuarter };
+  enum class Span { kDay, kWeek, kMonth, kQuarter, kYear };
 
   Span span = Span::kDay;
   int year = 0;             // Below 100 if it was written with two digits.
@@ -25,6 +25,7 @@ struct WrittenDate {
   std::optional<absl::Weekday> weekday;
   std::optional<absl::Duration> clock;  // Makes it a point.
   std::optional<absl::TimeZone> zone;
+  std::optional<absl::TimeZone> offset;  // If it is written beside the name of `zone`.
 };
 
 // `text` must be tidy. NOT_FOUND means that it does not have the shape of a date at all.

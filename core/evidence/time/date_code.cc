@@ -58,6 +58,49 @@ std::optional<DateCode> AsDateCode(double number, DateSystem system) {
   return std::nullopt;
 }
 
+std::optional<int> AsBareYear(double number) {
+  if (!(number >= 1600 && number < 2100) || number != std::floor(number)) return std::nullopt;
+  return static_cast<int>(number);
+}
+
+std::string DateLookalike(double number, const std::optional<Calendar>& calendar) {
+  // Dates lie near the start, or without one, in this century. A negative time is refused anyway.
+  constexpr int kYearsAhead = 50;
+  const int start =
+      calendar ? static_cast<int>(absl::ToCivilYear(calendar->start(), calendar->zone()).year())
+               : 2000;
+  const auto is_near = [&](int year) { return year >= start - 1 && year <= start + kYearsAhead; };
+  if (const auto code = AsDateCode(number, DateSystem::k1900); code && is_near(code->date.year)) {
+    const WrittenDate& date = code->date;
+    return "the date " + absl::FormatCivilTime(absl::CivilDay(date.year, date.month, date.day));
+  }
+  if (!(number > 0 && number < 1e8)) return "";
+  if (is_near(static_cast<int>(number))) return "a year";
+  if (number != std::floor(number)) return "";
+  const int digits = static_cast<int>(number);
+  const auto is_month = [](int month) { return month >= 1 && month <= 12; };
+  const auto is_day = [](int day) { return day >= 1 && day <= 31; };
+  if ((is_near(digits / 100) && is_month(digits % 100)) ||
+      (is_near(digits % 10000) && is_month(digits / 10000))) {
+    return "a month with its year";
+  }
+  if (is_near(digits % 10000) && is_day(digits / 10000 % 100) && is_day(digits / 1000000)) {
+    return "a date without its separators";
+  }
+  // Years of two digits fit too many counts of hours, unless a calendar narrows them.
+  if (!calendar || LengthOf(calendar->unit()) < LengthOf(TimeUnit::kWeek)) return "";
+  const auto is_short_year = [&](int year) {
+    return year < 100 && (is_near(1900 + year) || is_near(2000 + year));
+  };
+  const int high = digits / 100;
+  const int low = digits % 100;
+  if ((is_month(high) && is_short_year(low)) ||
+      (high >= 10 && is_short_year(high) && is_month(low))) {
+    return "a month with its year";
+  }
+  return digits > 10000 && is_day(high % 100) ? "a date without its separators" : "";
+}
+
 bool ResemblesMonth(std::string_view text) {
   Scanner scanner(text);
   std::string_view month = scanner.TakeDigits();

@@ -174,11 +174,12 @@ absl::Status TakeClockAndZone(Scanner& scanner, WrittenDate& date) {
   if (!zone.ok()) return At("cannot be read", zone.status());
   const std::string_view clock = from_clock.substr(0, from_clock.size() - rest.size());
   if (date.clock && !iso && rest.starts_with('-') && std::ranges::count(clock, ':') < 2 &&
-      ReadsAsTwoClocks(*date.clock, *zone)) {
+      !rest.ends_with(']') && ReadsAsTwoClocks(*date.clock, *zone)) {
     return Invalid("could end in a second time or in a zone. Write a range as two timestamps ",
                    "with '..' between them, or a timestamp with 'T' before its time");
   }
   date.zone = *zone;
+  date.offset = OffsetBeforeName(rest);
   return absl::OkStatus();
 }
 

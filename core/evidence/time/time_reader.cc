@@ -34,6 +34,8 @@ TimeReader::TimeReader(const TimeOptions& options, TimeSource source)
   if (options.calendar) {
     start_year_ = static_cast<int>(
         absl::ToCivilYear(options.calendar->start(), options.calendar->zone()).year());
+    // Years of two digits then run from 1950 to 2049, and any of them may come first.
+    if (IsUnanchored()) start_year_ = 2000;
     if (!options_.now) options_.now = absl::Now();
   }
   if (order_ != DateOrder::kUnknown) order_shown_by_ = "--date-order";
@@ -57,7 +59,7 @@ void TimeReader::SurveyNumber(const WrittenTime& time, const WrittenNumber& numb
                               absl::FunctionRef<std::string()> place) {
   has_grouping_ |= number.grouped;
   if (number.as_thousands) {
-    if (number.decimal_mark == '.') Remember(doubtful_point_, time, place);
+    if (number.decimal_mark == '.') Remember(ambiguous_point_, time, place);
   } else if (decimal_mark_ == 0 && number.decimal_mark != 0) {
     decimal_mark_ = number.decimal_mark;
     Remember(mark_shown_by_, time, place);
@@ -70,7 +72,7 @@ void TimeReader::SurveyNumber(const WrittenTime& time, const WrittenNumber& numb
                            number.value <= start_year_ + kYearsThatMakeADate;
   const std::optional<DateCode> code = PlausibleDateCode(number.value);
   if (!code) {
-    has_model_times_ = true;
+    has_model_times_ |= !IsUnanchored() || !AsBareYear(number.value);
     return;
   }
   if (Years(number.value) > kYearsThatMakeADate) Remember(certain_date_code_, time, place);
@@ -79,9 +81,15 @@ void TimeReader::SurveyNumber(const WrittenTime& time, const WrittenNumber& numb
   }
 }
 
-std::optional<std::string> TimeReader::DoubtfulPoint() const {
-  if (!source_.semicolons || decimal_mark_ != 0 || doubtful_point_.empty()) return std::nullopt;
-  return doubtful_point_;
+std::optional<std::string> TimeReader::AmbiguousPoint() const {
+  if (!source_.semicolons || decimal_mark_ != 0 || ambiguous_point_.empty()) return std::nullopt;
+  return ambiguous_point_;
+}
+
+std::string TimeReader::DescribeOrder() const {
+  if (order_ == options_.date_order) return "";
+  return absl::StrCat(order_ == DateOrder::kDayFirst ? "days" : "months", " come first, as ",
+                      order_shown_by_, " shows");
 }
 
 void TimeReader::TakePointsForThousands() {
@@ -97,7 +105,7 @@ double TimeReader::Years(double model_time) const {
 
 std::optional<DateCode> TimeReader::PlausibleDateCode(double number) const {
   const std::optional<DateCode> code = AsDateCode(number, source_.date_system);
-  const bool too_early = code && code->date.year < start_year_ - 1;
+  const bool too_early = code && !IsUnanchored() && code->date.year < start_year_ - 1;
   return too_early && Years(number) <= kYearsThatMakeADate ? std::nullopt : code;
 }
 
@@ -108,15 +116,20 @@ absl::StatusOr<double> TimeReader::ValueOf(const WrittenNumber& number) const {
   }
   if (has_grouping_) return *number.as_thousands;
   const bool usual_mark =
-      number.decimal_mark == '.' || (source_.semicolons && doubtful_point_.empty());
+      number.decimal_mark == '.' || (source_.semicolons && ambiguous_point_.empty());
   if (decimal_mark_ == 0 && usual_mark) return number.value;
   return Invalid("is ambiguous: write ", FormatModelTime(*number.as_thousands),
                  " if its mark separates thousands, or add a 0 at the end if it is a decimal mark");
 }
 
 absl::StatusOr<std::optional<WrittenDate>> TimeReader::DateOf(double number) const {
-  if (!source_.log || !options_.calendar || number == 0 || !std::isfinite(number)) {
-    return std::nullopt;
+  if (!options_.calendar || number == 0 || !std::isfinite(number)) return std::nullopt;
+  if (!source_.log) {
+    // Nobody types a serial number, but 20270101 is no model time that anyone means.
+    const std::optional<DateCode> typed = AsDateCode(number, source_.date_system);
+    const bool is_date =
+        typed && typed->kind != DateCode::Kind::kSerial && Years(number) > kYearsThatMakeAMistake;
+    return is_date ? std::optional(typed->date) : std::nullopt;
   }
   if (only_month_lookalikes_) {
     return Invalid("could be a month or a model time. Write a month as 2026-03; for model times, ",
@@ -147,14 +160,38 @@ absl::StatusOr<std::optional<WrittenDate>> TimeReader::DateOf(double number) con
           "; for model times, leave out --start");
     }
   }
-  if (code->kind == DateCode::Kind::kSerial && !code->date.clock && !serial_with_clock_.empty()) {
-    return Invalid("could be a whole day or its midnight, since ", serial_with_clock_,
-                   " has a time of day; format the cells as dates and save again");
-  }
+  WHENABOUTS_TRY(CheckDayOrMidnight(*code));
   return code->date;
 }
 
-absl::StatusOr<TimeReader::Reading> TimeReader::ReadDate(const WrittenDate& date,
+absl::Status TimeReader::CheckDayOrMidnight(const DateCode& code) const {
+  if (code.kind == DateCode::Kind::kSerial && !code.date.clock && !serial_with_clock_.empty()) {
+    return Invalid("could be a whole day or its midnight, since ", serial_with_clock_,
+                   " has a time of day; format the cells as dates and save again");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<TimeReader::Reading> TimeReader::ReadUnanchored(
+    double number, std::optional<absl::TimeZone> zone) const {
+  const std::optional<int> year = AsBareYear(number);
+  const std::optional<DateCode> code = AsDateCode(number, source_.date_system);
+  const bool serial = code && code->kind == DateCode::Kind::kSerial;
+  if (!year && (!code || (serial && !source_.log))) {
+    return Invalid("is no date, and with --start first there is no date that a number could count ",
+                   "from; write a date such as 2026-03-05 or a year, or pass --start DATE");
+  }
+  if (code) WHENABOUTS_TRY(CheckDayOrMidnight(*code));
+  WHENABOUTS_ASSIGN(
+      Reading reading,
+      ReadDate(code ? code->date : WrittenDate{WrittenDate::Span::kYear, year.value_or(0)}, zone));
+  if (serial ? options_.date_order == DateOrder::kUnknown : year && has_model_times_) {
+    reading.doubtful_date = number;
+  }
+  return reading;
+}
+
+absl::StatusOr<TimeReader::Reading> TimeReader::ReadDate(WrittenDate date,
                                                          std::optional<absl::TimeZone> zone) const {
   if (!options_.calendar) return NeedsCalendar();
   const Calendar& calendar = *options_.calendar;
@@ -163,12 +200,36 @@ absl::StatusOr<TimeReader::Reading> TimeReader::ReadDate(const WrittenDate& date
     return Invalid("has the ", shown == DateOrder::kDayFirst ? "day" : "month",
                    " first, which contradicts ", order_shown_by_);
   }
-  WHENABOUTS_ASSIGN(const Period period,
-                    ResolveDate(date, order_, zone.value_or(calendar.zone()), start_year_));
+  const absl::TimeZone local = zone.value_or(calendar.zone());
+  WHENABOUTS_ASSIGN(Period period, ResolveDate(date, order_, local, start_year_));
+  // An export writes a day as its midnight, and may then convert that to UTC, or just call it so.
+  const absl::CivilDay day = absl::ToCivilDay(period.begin, local);
+  const bool local_midnight = date.clock && absl::FromCivil(day, local) == period.begin;
+  const bool midnight = local_midnight || date.clock == absl::ZeroDuration();
+  if (source_.whole_days && local_midnight) {
+    period.end = absl::FromCivil(day + 1, local);
+  } else if (source_.whole_days && midnight) {
+    date.clock.reset();
+    if (date.zone == absl::UTCTimeZone()) date.zone.reset();
+    WHENABOUTS_ASSIGN(period, ResolveDate(date, order_, local, start_year_));
+  }
+  const absl::CivilDay written_day = absl::ToCivilDay(period.begin, date.zone.value_or(local));
+  if (IsUnanchored()) {
+    // Without the seconds of a local mean time's offset, an old date prints as it was typed.
+    const absl::TimeZone written = date.offset.value_or(date.zone.value_or(local));
+    for (absl::Time* end : {&period.begin, &period.end}) {
+      *end += absl::Seconds(written.At(*end).offset % 60);
+    }
+  }
   TimeInterval interval{calendar.ModelTime(period.begin), calendar.ModelTime(period.end)};
   // Nothing was observed before the clock started, but the first week may well begin earlier.
   if (interval.from < 0 && interval.to > 0) interval.from = 0;
-  return Reading{interval, /*from_date=*/true};
+  Reading reading{
+      .interval = interval, .from_date = true, .from_midnight = midnight && !source_.whole_days};
+  if (date.span == WrittenDate::Span::kDay && (!date.clock || midnight)) {
+    reading.day = local_midnight ? day : written_day;
+  }
+  return reading;
 }
 
 absl::StatusOr<TimeReader::Reading> TimeReader::ReadTime(const WrittenTime& time,
@@ -176,6 +237,7 @@ absl::StatusOr<TimeReader::Reading> TimeReader::ReadTime(const WrittenTime& time
   if (const auto* date = std::get_if<WrittenDate>(&time.value)) return ReadDate(*date, zone);
   if (const auto* number = std::get_if<WrittenNumber>(&time.value)) {
     WHENABOUTS_ASSIGN(const double value, ValueOf(*number));
+    if (IsUnanchored()) return ReadUnanchored(value, zone);
     WHENABOUTS_ASSIGN(const std::optional<WrittenDate> date, DateOf(value));
     if (date) return ReadDate(*date, zone);
     return Reading{.interval = {value, value}, .from_number = true};
@@ -187,7 +249,8 @@ absl::StatusOr<TimeReader::Reading> TimeReader::ReadTime(const WrittenTime& time
 }
 
 absl::StatusOr<Window> TimeReader::Read(const WrittenWindow& written,
-                                        std::optional<absl::TimeZone> zone) const {
+                                        std::optional<absl::TimeZone> zone,
+                                        WindowForm& form) const {
   Window window;
   bool dates = false;
   bool numbers = false;
@@ -199,14 +262,25 @@ absl::StatusOr<Window> TimeReader::Read(const WrittenWindow& written,
       ends[time == &from ? 0 : 1] = reading->interval;
       dates |= reading->from_date;
       numbers |= reading->from_number && reading->interval.from != 0;
+      form.has_date |= reading->from_date;
+      if (written.size() == 1 && from.text == to.text) form.day = reading->day;
+      if (reading->doubtful_date) form.doubtful_date = reading->doubtful_date;
+      form.has_midnight |= reading->from_midnight;
+      form.has_other_clock |= reading->from_date && !reading->from_midnight &&
+                              reading->interval.from == reading->interval.to;
+      if (reading->from_number && reading->interval.from != 0) {
+        form.model_time = reading->interval.from;
+      }
       // The 5 in "5..9 Jan 2026" is no model time.
       if (dates && numbers) {
         return Invalid("the window mixes numbers and dates at ", Quoted(time->text),
                        "; write each date in full");
       }
       if (!reading->from_number && reading->interval.from < 0 && options_.calendar) {
+        if (IsUnanchored()) return Invalid(Quoted(time->text), " is before 1600; correct it");
         return Invalid(Quoted(time->text), " is before the start of the model's clock, ",
-                       options_.calendar->Format(0), "; correct it, or pass an earlier --start");
+                       options_.calendar->Format(0),
+                       "; correct it, or pass an earlier --start, or --start first");
       }
     }
     // From the 6th to the 5th would otherwise pass as the midnight between them.

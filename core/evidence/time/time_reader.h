@@ -19,6 +19,18 @@ struct TimeSource {
   // Semicolons between cells suggest decimal commas.
   bool semicolons = false;
   DateSystem date_system = DateSystem::k1900;
+  bool whole_days = false;  // A timestamp at midnight stands for that day.
+};
+
+// How a window was written, where that leaves room for doubt.
+struct WindowForm {
+  bool has_date = false;
+  bool has_midnight = false;  // That is read as an instant.
+  bool has_other_clock = false;
+  std::optional<double> model_time;   // A number other than 0 that is read as one.
+  std::optional<absl::CivilDay> day;  // If it is written as one day, or as that day's midnight.
+  // A number that is read as a date for want of a start, though it may count hours.
+  std::optional<double> doubtful_date;
 };
 
 // Turns written times into model times. One time often leaves open what the others in its log
@@ -33,12 +45,15 @@ class TimeReader {
   void Survey(const WrittenWindow& window, absl::FunctionRef<std::string()> place);
 
   // The result has passed CheckWindow. `zone` replaces the calendar's for dates that name none.
-  absl::StatusOr<Window> Read(const WrittenWindow& window,
-                              std::optional<absl::TimeZone> zone = std::nullopt) const;
+  absl::StatusOr<Window> Read(const WrittenWindow& window, std::optional<absl::TimeZone> zone,
+                              WindowForm& form) const;
+
+  // Such as "days come first, as '13/02/2026' (log, row 3) shows". Empty unless a date settled it.
+  std::string DescribeOrder() const;
 
   // The first time like "1.234" between semicolons, with its place, if nothing shows what its point
   // means. Read takes it for a decimal point, until told otherwise.
-  std::optional<std::string> DoubtfulPoint() const;
+  std::optional<std::string> AmbiguousPoint() const;
   void TakePointsForThousands();
 
  private:
@@ -46,11 +61,15 @@ class TimeReader {
     TimeInterval interval;
     bool from_date = false;
     bool from_number = false;
+    bool from_midnight = false;
+    std::optional<absl::CivilDay> day;
+    std::optional<double> doubtful_date;
   };
 
   void SurveyNumber(const WrittenTime& time, const WrittenNumber& number,
                     absl::FunctionRef<std::string()> place);
   std::optional<DateCode> PlausibleDateCode(double number) const;
+  bool IsUnanchored() const { return options_.calendar && !options_.calendar->anchored(); }
   double Years(double model_time) const;
 
   // Their messages continue a sentence that begins with the time's text.
@@ -58,8 +77,9 @@ class TimeReader {
                                    std::optional<absl::TimeZone> zone) const;
   absl::StatusOr<double> ValueOf(const WrittenNumber& number) const;
   absl::StatusOr<std::optional<WrittenDate>> DateOf(double number) const;
-  absl::StatusOr<Reading> ReadDate(const WrittenDate& date,
-                                   std::optional<absl::TimeZone> zone) const;
+  absl::StatusOr<Reading> ReadUnanchored(double number, std::optional<absl::TimeZone> zone) const;
+  absl::Status CheckDayOrMidnight(const DateCode& code) const;
+  absl::StatusOr<Reading> ReadDate(WrittenDate date, std::optional<absl::TimeZone> zone) const;
 
   TimeOptions options_;
   TimeSource source_;
@@ -70,7 +90,7 @@ class TimeReader {
   std::string order_shown_by_;
   char decimal_mark_ = 0;
   std::string mark_shown_by_;
-  std::string doubtful_point_;
+  std::string ambiguous_point_;
   std::string certain_date_code_;
   std::string serial_with_clock_;
   bool has_grouping_ = false;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <string>
 
 #include "core/base/status_macros.h"
 #include "core/evidence/errors.h"
@@ -11,6 +12,13 @@
 
 namespace whenabouts::logs {
 namespace {
+
+// Such as "Mar-26", which is how a spreadsheet saves a month, or in other places a day.
+bool IsMonthAndTwoDigits(std::string_view text) {
+  const std::size_t digits = text.find_first_of("0123456789");
+  return digits != std::string_view::npos && digits + 2 == text.size() &&
+         ParseDate(std::string(text).insert(digits, "20")).ok();
+}
 
 absl::StatusOr<WrittenInterval> ParseInterval(std::string_view text) {
   if (text.find("...") != std::string_view::npos) {
@@ -41,6 +49,10 @@ absl::StatusOr<WrittenTime> ParseWrittenTime(std::string_view text) {
   const absl::StatusOr<WrittenDate> date = ParseDate(text);
   if (date.ok()) return WrittenTime{text, *date};
   if (!absl::IsNotFound(date.status())) return Invalid(Quoted(text), " ", date.status().message());
+  if (IsMonthAndTwoDigits(text)) {
+    return Invalid(Quoted(text), " is not a time, since it could end in a year or in a day; write ",
+                   "the year in full, as in 2026-03 or Mar 2026");
+  }
   if (StartsWithClock(text)) return Invalid(Quoted(text), " is a time of day; put its date first");
   return Invalid(
       Quoted(text),

@@ -55,11 +55,17 @@ bool IsDatabaseName(std::string_view text) {
 
 }  // namespace
 
+std::optional<absl::TimeZone> OffsetBeforeName(std::string_view text) {
+  return text.ends_with(']') ? ParseOffset(text.substr(0, text.find('['))) : std::nullopt;
+}
+
 absl::StatusOr<absl::TimeZone> ParseZone(std::string_view text) {
-  // After an offset, a name in brackets (RFC 9557) adds nothing about the instant.
   if (const std::size_t open = text.find('['); open != text.npos && text.ends_with(']')) {
-    const std::string_view name = text.substr(open + 1, text.size() - open - 2);
-    if (name == "UTC" || IsDatabaseName(name)) text = open == 0 ? name : text.substr(0, open);
+    std::string_view name = text.substr(open + 1, text.size() - open - 2);
+    // The mark says that a reader must not ignore the name.
+    if (name.starts_with('!')) name.remove_prefix(1);
+    if ((name == "UTC" || IsDatabaseName(name)) && (open == 0 || OffsetBeforeName(text)))
+      text = name;
   }
   if (const std::optional<absl::TimeZone> fixed = ParseOffset(text)) return *fixed;
   absl::TimeZone zone;

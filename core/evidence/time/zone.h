@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string_view>
 
 #include "absl/status/statusor.h"
@@ -11,5 +12,9 @@ namespace whenabouts::logs {
 // database ("Europe/Amsterdam"). Abbreviations such as "CST" are refused: they have several
 // meanings, and people write the winter's in summer. Thread-safe.
 absl::StatusOr<absl::TimeZone> ParseZone(std::string_view text);
+
+// RFC 9557 follows an offset with a name, as in "+01:00[Europe/Paris]". ParseZone gives the named
+// zone, whose rules hold for other dates. This gives the offset, which fixes the one instant.
+std::optional<absl::TimeZone> OffsetBeforeName(std::string_view text);
 
 }  // namespace whenabouts::logs

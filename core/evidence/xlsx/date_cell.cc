@@ -23,6 +23,10 @@ Shown ShownByBuiltInFormat(std::size_t id) {
     return id >= first && id <= last;
   };
   if (id == 17 || id == 74) return Shown::kMonth;
+  // A year and a month in Simplified Chinese or in Japanese, and a day or a clock elsewhere.
+  for (const std::size_t each : {27, 34, 36, 50, 52, 55, 57}) {
+    if (id == each) return Shown::kDayOrMonth;
+  }
   if (id == 22 || id == 77) return Shown::kTimestamp;
   if (within(45, 47) || within(78, 80)) return Shown::kDuration;
   if (within(18, 21) || within(32, 33) || within(75, 76)) return Shown::kClock;
@@ -55,31 +59,32 @@ Shown ShownByFormatCode(std::string_view code) {
 }
 
 std::optional<std::string> SerialAsText(double serial, Shown shown, DateSystem system) {
-  if (shown == Shown::kDuration || shown == Shown::kYear || shown == Shown::kNumber) {
-    return std::nullopt;
-  }
+  if (shown == Shown::kDuration || shown == Shown::kNumber) return std::nullopt;
   if (shown == Shown::kClock && serial >= 0 && serial <= 1) {
     const absl::Duration clock = absl::Milliseconds(std::llround(serial * 86'400'000));
     return clock == absl::Hours(24) ? "24:00" : ClockAsText(clock);
   }
   const std::optional<WrittenDate> date = DateOfSerial(serial, system);
   if (!date) return std::nullopt;
-  const std::string month = absl::StrFormat("%04d-%02d", date->year, date->month);
-  const std::string day = absl::StrFormat("%s-%02d", month, date->day);
+  // The number 2026, formatted as a year, shows 1905.
+  constexpr int kEarliestYear = 1910;
+  if (shown == Shown::kYear) {
+    return date->year < kEarliestYear ? std::nullopt : std::optional(std::to_string(date->year));
+  }
+  std::string day = absl::StrFormat("%04d-%02d-%02d", date->year, date->month, date->day);
+  if (shown == Shown::kMonth) return day;
   if (date->clock || shown == Shown::kTimestamp || shown == Shown::kClock) {
     return day + "T" + ClockAsText(date->clock.value_or(absl::ZeroDuration()));
   }
-  return shown == Shown::kMonth && date->day == 1 ? month : day;
+  return day;
 }
 
 std::string IsoCellAsText(std::string_view text, Shown shown) {
+  if (shown == Shown::kYear) return std::string(text.substr(0, text.find('-')));
   const std::size_t clock = std::min(text.find('T'), text.size());
   const bool midnight = text.find_first_not_of("T0:.Z", clock) == std::string_view::npos;
-  if (midnight && (shown == Shown::kDay || shown == Shown::kMonth)) {
-    text = text.substr(0, clock);
-    if (shown == Shown::kMonth && text.ends_with("-01")) text.remove_suffix(3);
-  }
-  return std::string(text);
+  const bool day = midnight && (shown == Shown::kDay || shown == Shown::kDayOrMonth);
+  return std::string(day || shown == Shown::kMonth ? text.substr(0, clock) : text);
 }
 
 }  // namespace whenabouts::logs

@@ -121,7 +121,12 @@ absl::Status Package::Read(const std::string& part, XmlHandler& handler) {
   if (zip_stat(archive_.get(), part.c_str(), ZIP_FL_NOCASE, &stated) != 0) {
     return damaged("it is missing");
   }
-  if (stated.size > limit_ - unpacked_) return too_large();
+  // A sheet is read up to three times. A workbook that lists one part as many sheets gets no more.
+  constexpr std::size_t kRereadings = 3;
+  std::size_t& counted = unpacked_of_part_[stated.index];
+  if (stated.size - counted > limit_ - unpacked_ || unpacked_again_ / kRereadings > limit_) {
+    return too_large();
+  }
   const std::unique_ptr<zip_file_t, decltype(&zip_fclose)> file(
       zip_fopen_index(archive_.get(), stated.index, 0), &zip_fclose);
   if (file == nullptr) return damaged(zip_strerror(archive_.get()));
@@ -141,7 +146,10 @@ absl::Status Package::Read(const std::string& part, XmlHandler& handler) {
     if (size < 0) return damaged(zip_file_strerror(file.get()));
     total += size;
     if (total > stated.size) return damaged("it is larger than it says");
-    unpacked_ += size;
+    const std::size_t fresh = total - std::min(total, counted);
+    counted += fresh;
+    unpacked_ += fresh;
+    unpacked_again_ += size - fresh;
     dispatcher.bytes_since_tag += size;
     if (dispatcher.bytes_since_tag > kMaxTokenBytes) {
       return PastLimit(name_, ": a cell is longer than the limit of ", kMaxTokenBytes, " bytes");

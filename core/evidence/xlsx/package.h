@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -41,7 +43,8 @@ class XmlHandler {
 // Thread-compatible.
 class Package {
  public:
-  // Borrows `bytes`. All reads together may unpack `max_unpacked_bytes`. Errors begin with `name`.
+  // Borrows `bytes`. The parts that are read may unpack to `max_unpacked_bytes` together. Errors
+  // begin with `name`.
   static absl::StatusOr<Package> Open(std::string name, std::string_view bytes,
                                       std::size_t max_unpacked_bytes);
 
@@ -59,6 +62,8 @@ class Package {
   Archive archive_;
   std::size_t limit_;
   std::size_t unpacked_ = 0;
+  std::map<std::uint64_t, std::size_t> unpacked_of_part_;
+  std::size_t unpacked_again_ = 0;
 };
 
 }  // namespace whenabouts::logs

@@ -18,21 +18,18 @@ namespace {
 // Every cell can share one long string, so we do not look through such strings for each.
 constexpr std::size_t kLongestPadding = 256;
 
-// The column of a reference such as "AB12", from 0. At least kMaxColumns if it is out of range.
-std::size_t ColumnOf(std::string_view reference) {
-  std::size_t number = 0;
-  for (const char letter : reference.substr(0, 4)) {
-    if (letter < 'A' || letter > 'Z') break;
-    number = number * 26 + (letter - 'A' + 1);
-  }
-  return number == 0 ? kMaxColumns : number - 1;
+Cell::Kind KindOf(Shown shown) {
+  if (shown == Shown::kYear) return Cell::Kind::kYear;
+  if (shown == Shown::kMonth) return Cell::Kind::kMonth;
+  return shown == Shown::kDayOrMonth ? Cell::Kind::kDayOrMonth : Cell::Kind::kText;
 }
 
 // Passes on a worksheet's rows. Hidden rows count like any other.
 class SheetHandler final : public XmlHandler {
  public:
-  SheetHandler(const Workbook& workbook, const std::string& source, OnRow on_row)
-      : workbook_(workbook), source_(source), on_row_(on_row) {}
+  SheetHandler(const Workbook& workbook, const MergedRanges& merged, const std::string& source,
+               OnRow on_row)
+      : workbook_(workbook), filler_(merged), source_(source), on_row_(on_row) {}
 
   bool finished() const override { return !wanted_; }
 
@@ -66,6 +63,8 @@ class SheetHandler final : public XmlHandler {
       stored_.reset();
       if (cell.text.size() > kLongestPadding || !IsBlank(cell.text)) cells_.push_back(cell);
     } else if (name == "row") {
+      if (const absl::Status full = filler_.Fill(row_, cells_); !full.ok())
+        return At(source_, full);
       WHENABOUTS_ASSIGN(wanted_, on_row_(row_, cells_));
       cells_.clear();
       texts_.clear();
@@ -110,22 +109,25 @@ class SheetHandler final : public XmlHandler {
     }
     if (stored.type == "str" || stored.type == "inlineStr") return cell(value);
     if (stored.type == "b") return cell(value == "0" || value == "false" ? "false" : "true");
+    // A mark for a missing value, as in CSV, rather than a mistake.
+    if (stored.type == "e" && value == "#N/A") return cell(value);
     if (stored.type == "e") return cell("holds the error " + Quoted(value), Cell::Kind::kUnusable);
 
     if (stored.style != 0 && stored.style >= workbook_.styles.size()) return Damaged();
     const Shown shown = workbook_.styles.empty() ? Shown::kNumber : workbook_.styles[stored.style];
-    if (stored.type == "d") return cell(IsoCellAsText(value, shown));
+    if (stored.type == "d") return cell(IsoCellAsText(value, shown), KindOf(shown));
     if (shown == Shown::kNumber) return cell(value, Cell::Kind::kNumber);
     const std::optional<WrittenNumber> serial = ParseWrittenNumber(value);
     std::optional<std::string> date =
         serial ? SerialAsText(serial->value, shown, workbook_.date_system) : std::nullopt;
-    if (date) return cell(*std::move(date));
+    if (date) return cell(*std::move(date), KindOf(shown));
     return cell(absl::StrCat("holds ", Quoted(value), " in a format that shows neither a number ",
                              "nor a date; format the cell as the one that it is"),
                 Cell::Kind::kUnusable);
   }
 
   const Workbook& workbook_;
+  MergeFiller filler_;
   const std::string& source_;
   OnRow on_row_;
   bool wanted_ = true;
@@ -141,8 +143,8 @@ class SheetHandler final : public XmlHandler {
 }  // namespace
 
 absl::Status ReadSheet(Package& package, const Workbook& workbook, const Workbook::Sheet& sheet,
-                       const std::string& source, OnRow on_row) {
-  SheetHandler handler(workbook, source, on_row);
+                       const MergedRanges& merged, const std::string& source, OnRow on_row) {
+  SheetHandler handler(workbook, merged, source, on_row);
   return package.Read(sheet.part, handler);
 }
 

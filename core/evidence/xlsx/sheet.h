@@ -5,7 +5,8 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "core/evidence/log/columns.h"
+#include "core/evidence/log/cell.h"
+#include "core/evidence/xlsx/merged_cells.h"
 #include "core/evidence/xlsx/package.h"
 #include "core/evidence/xlsx/workbook.h"
 
@@ -14,8 +15,9 @@ namespace whenabouts::logs {
 // Takes a row's number and its cells, which last for the call, and says whether to go on.
 using OnRow = absl::FunctionRef<absl::StatusOr<bool>(std::size_t, Cells)>;
 
-// Streams a sheet's rows, with dates as ISO 8601 text. Its own errors begin with `source`.
+// Streams a sheet's rows, with dates as ISO 8601 text and the `merged` ranges filled in. Its own
+// errors begin with `source`.
 absl::Status ReadSheet(Package& package, const Workbook& workbook, const Workbook::Sheet& sheet,
-                       const std::string& source, OnRow on_row);
+                       const MergedRanges& merged, const std::string& source, OnRow on_row);
 
 }  // namespace whenabouts::logs

@@ -201,6 +201,10 @@ std::optional<std::string_view> Workbook::SharedString(std::size_t index) const 
   return std::string_view(strings).substr(begin, string_ends[index] - begin);
 }
 
+std::string Workbook::SourceOf(const std::string& name, const Sheet& sheet) const {
+  return sheets.size() == 1 ? name : name + ", sheet " + Quoted(sheet.name);
+}
+
 absl::StatusOr<Workbook> ReadWorkbookParts(const std::string& name, Package& package) {
   WHENABOUTS_ASSIGN(const Relationships root, ReadRelationships(name, package, ""));
   const std::optional<std::string> main = PartOfType(root, "officeDocument");

@@ -27,6 +27,8 @@ struct Workbook {
   std::vector<std::size_t> string_ends;
 
   std::optional<std::string_view> SharedString(std::size_t index) const;
+  // What messages call a sheet of the file `name`.
+  std::string SourceOf(const std::string& name, const Sheet& sheet) const;
 };
 
 // Reads everything but the sheets. Errors begin with `name`.

@@ -21,6 +21,7 @@ struct Element {
   std::uint32_t threshold = 0;  // Of a voting gate, which AND and OR are too.
   bool exclusive = false;       // Whether a priority gate rejects simultaneous failures.
   double rate = 0;              // Of each phase.
+  double dormant_rate = 0;
   double dormancy = 1;
   std::uint16_t phases = 1;
 
@@ -30,10 +31,16 @@ struct Element {
   std::vector<std::uint32_t> causes;        // The dependencies that can fail this event.
 };
 
+// How a draw may go. Each chance is rounded on its own, as 1 - hit would lose a small miss.
+struct Chances {
+  double hit = 0;
+  double miss = 1;
+};
+
 // An FDEP or PDEP. A constant-probability event is one that needs no trigger.
 struct Dependency {
   std::optional<ElementId> trigger;
-  double probability = 1;  // One draw decides for all dependents.
+  Chances draw;  // One draw decides for all dependents.
   std::vector<ElementId> dependents;
 };
 
@@ -65,7 +72,7 @@ struct Statement {
   Role role = Role::kElement;
   Element element;         // Without its links. Other roles use only its name and position.
   bool needs_all = false;  // An AND, whose threshold is known once ignored children are left out.
-  double probability = 0;  // Of a dependency or a constant-probability event.
+  Chances draw;            // Of a dependency or a constant-probability event.
   std::vector<Word> children;
 };
 

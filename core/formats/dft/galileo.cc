@@ -114,9 +114,15 @@ class Parser {
   }
 
  private:
+  // An event's lambda= and dorm=, before rounding.
+  struct Rates {
+    Number active;
+    Number dormancy{1};
+  };
+
   Statement::Word Argument(const Words& words) {
     if (words.size() != 2) {
-      diagnostics_.Malformed(words[0].position, Quote(words[0].text), " takes one name and a ';'");
+      diagnostics_.Malformed(words[0].position, Quoted(words[0].text), " takes one name and a ';'");
     }
     return words.back();
   }
@@ -129,15 +135,15 @@ class Parser {
     } else if (!Gate(words[1], words.size() - 2, statement)) {
       Event(words, statement);
     } else if (words.size() == 2) {
-      diagnostics_.Malformed(words[1].position, "the gate ", Quote(words[0].text),
+      diagnostics_.Malformed(words[1].position, "the gate ", Quoted(words[0].text),
                              " has no children");
     } else {
       statement.children.assign(words.begin() + 2, words.end());
     }
     for (const Statement::Word& child : statement.children) {
       if (!IsAttribute(child)) continue;
-      diagnostics_.Malformed(child.position, Quote(child.text), " cannot be a child of ",
-                             Quote(words[0].text), "; is a ';' missing?");
+      diagnostics_.Malformed(child.position, Quoted(child.text), " cannot be a child of ",
+                             Quoted(words[0].text), "; is a ';' missing?");
     }
     return statement;
   }
@@ -156,7 +162,7 @@ class Parser {
       statement.role = type == "seq" ? Role::kSequence : Role::kMutex;
     } else if (type == "fdep" || KeyOf(word) == "pdep") {
       statement.role = Role::kDependency;
-      statement.probability = type == "fdep" ? 1 : Value(word, 0, 1);
+      statement.draw = type == "fdep" ? Chances{1, 0} : ChancesOf(word);
     } else {
       return PriorityGate(type, element) || VotingGate(type, word.position, children, element);
     }
@@ -185,7 +191,7 @@ class Parser {
     if (!threshold) return false;
     if (*threshold < 1 || *threshold > children ||
         (has_total && ParseCount(type.substr(of + 2)) != children)) {
-      diagnostics_.Malformed(position, Quote(type), " does not fit a gate with ", children,
+      diagnostics_.Malformed(position, Quoted(type), " does not fit a gate with ", children,
                              " children");
     }
     element.kind = Kind::kVoting;
@@ -196,31 +202,39 @@ class Parser {
   void Event(const Words& words, Statement& statement) {
     Element& event = statement.element;
     if (!IsAttribute(words[1])) {
-      return diagnostics_.Unsupported(words[1].position, "the gate type ", Quote(words[1].text),
-                                      " of ", Quote(event.name), " is not supported");
+      return diagnostics_.Unsupported(words[1].position, "the gate type ", Quoted(words[1].text),
+                                      " of ", Quoted(event.name), " is not supported");
     }
     std::set<std::string> keys;
+    Rates rates;
     for (auto word = words.begin() + 1; word != words.end() && diagnostics_.ok(); ++word) {
       if (!IsAttribute(*word)) {
         diagnostics_.Malformed(word->position, "expected key=value or ';' but found ",
-                               Quote(word->text));
+                               Quoted(word->text));
       } else if (!keys.insert(KeyOf(*word)).second) {
-        diagnostics_.Malformed(word->position, Quote(KeyOf(*word)), " is given twice");
+        diagnostics_.Malformed(word->position, Quoted(KeyOf(*word)), " is given twice");
       }
-      Attribute(*word, statement);
+      Attribute(*word, statement, rates);
     }
+    const Number dormant = Number::Apply(Op::kMultiply, rates.active, rates.dormancy);
+    event.rate = rates.active.nearest();
+    event.dormancy = rates.dormancy.nearest();
+    event.dormant_rate = dormant.nearest();
     if (keys.contains("prob") && (keys.contains("lambda") || keys.contains("phases"))) {
-      diagnostics_.Unsupported(event.position, "the event ", Quote(event.name),
+      diagnostics_.Unsupported(event.position, "the event ", Quoted(event.name),
                                " has both prob= and a rate, which is not supported");
     } else if (!keys.contains("prob") && !keys.contains("lambda")) {
-      diagnostics_.Malformed(event.position, "the event ", Quote(event.name),
+      diagnostics_.Malformed(event.position, "the event ", Quoted(event.name),
                              " needs lambda= or prob=");
-    } else if (std::isinf(event.rate * event.dormancy)) {
+    } else if (std::isinf(event.dormant_rate)) {
       diagnostics_.Malformed(event.position, "the dormant rate is infinite");
+    } else if (dormant.Underflows()) {
+      diagnostics_.Malformed(event.position,
+                             "the dormant rate is not 0, but too small for a double");
     }
   }
 
-  void Attribute(const Statement::Word& word, Statement& statement) {
+  void Attribute(const Statement::Word& word, Statement& statement, Rates& rates) {
     struct Feature {
       std::string_view description;
       std::optional<double> neutral;  // The value that asks for nothing.
@@ -239,38 +253,49 @@ class Parser {
     Element& event = statement.element;
     const std::string key = KeyOf(word);
     if (key == "lambda") {
-      event.rate = Value(word, 0, HUGE_VAL);
+      rates.active = Value(word, 0, HUGE_VAL);
     } else if (key == "dorm") {
-      event.dormancy = Value(word, 0, HUGE_VAL);
+      rates.dormancy = Value(word, 0, HUGE_VAL);
     } else if (key == "prob") {
-      statement.probability = Value(word, 0, 1);
+      statement.draw = ChancesOf(word);
     } else if (key == "phases") {
-      const double phases = Value(word, 1, kMaxPhases);
-      if (phases != std::floor(phases))
-        diagnostics_.Malformed(word.position, "phases must be whole");
-      event.phases = static_cast<std::uint16_t>(phases);
+      const Number phases = Value(word, 1, kMaxPhases);
+      if (!phases.IsWhole()) diagnostics_.Malformed(word.position, "phases must be whole");
+      event.phases = static_cast<std::uint16_t>(phases.nearest());
     } else if (const auto feature = kUnsupported.find(key); feature == kUnsupported.end()) {
-      diagnostics_.Malformed(word.position, "unknown attribute ", Quote(key),
+      diagnostics_.Malformed(word.position, "unknown attribute ", Quoted(key),
                              Suggestion(key, {"lambda", "dorm", "prob", "phases"}));
-    } else if (feature->second.neutral != Value(word, -HUGE_VAL, HUGE_VAL)) {
-      diagnostics_.Unsupported(word.position, "the event ", Quote(event.name), " has ",
+    } else if (feature->second.neutral != Value(word, -HUGE_VAL, HUGE_VAL).nearest()) {
+      diagnostics_.Unsupported(word.position, "the event ", Quoted(event.name), " has ",
                                feature->second.description, " (", key,
                                "=), which is not supported");
     }
   }
 
+  Chances ChancesOf(const Statement::Word& word) {
+    const Number hit = Value(word, 0, 1);
+    const Number miss = Number::Apply(Op::kSubtract, Number(1), hit);
+    if (miss.nearest() < 0 || miss.Underflows()) {
+      diagnostics_.Malformed(
+          word.position, KeyOf(word),
+          miss.nearest() < 0 ? " is above 1" : " is not 1, but too near it for a double");
+    }
+    return {hit.nearest(), miss.nearest()};
+  }
+
   // What follows the word's '='. Within the range, also after an error.
-  double Value(const Statement::Word& word, double low, double high) {
+  Number Value(const Statement::Word& word, double low, double high) {
     const std::size_t start = std::min(word.text.find('='), word.text.size() - 1) + 1;
     const Position position{word.position.line,
                             word.position.column + static_cast<std::uint32_t>(start)};
-    if (!diagnostics_.ok()) return low;
-    const double value = parameters_.Value(word.text.substr(start), position);
+    if (!diagnostics_.ok()) return Number::Shortest(low);
+    const Number exact = parameters_.Value(word.text.substr(start), position);
+    const double value = exact.nearest();
     if (value < low || value > high) {
       diagnostics_.Malformed(position, KeyOf(word), " is ", value, "; it must be at least ", low,
                              std::isinf(high) ? "" : Concat(" and at most ", high));
     }
-    return std::clamp(value, low, high);
+    return diagnostics_.ok() ? exact : Number::Shortest(low);
   }
 
   const Reading& reading_;

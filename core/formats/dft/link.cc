@@ -23,7 +23,7 @@ class Linker {
     for (std::size_t i = 0; i < statements_.size(); ++i) {
       const Element& element = statements_[i].element;
       if (const auto [first, added] = numbers_.emplace(element.name, i); !added) {
-        diagnostics_.Malformed(element.position, Quote(element.name), " is also defined in line ",
+        diagnostics_.Malformed(element.position, Quoted(element.name), " is also defined in line ",
                                statements_[first->second].element.position.line);
       }
     }
@@ -36,7 +36,7 @@ class Linker {
     tree_.top = ids_[*top];
     for (const Role role : {Role::kElement, Role::kDependency}) {
       for (std::size_t i = 0; i < statements_.size(); ++i) {
-        if (statements_[i].role == role && statements_[i].probability > 0) AddDependency(i);
+        if (statements_[i].role == role && statements_[i].draw.hit > 0) AddDependency(i);
       }
     }
     for (std::size_t i = 0; i < statements_.size(); ++i) {
@@ -51,12 +51,12 @@ class Linker {
     if (!diagnostics_.Continue()) return std::nullopt;
     const auto found = numbers_.find(name.text);
     if (found == numbers_.end()) {
-      diagnostics_.Malformed(name.position, "unknown element ", Quote(name.text),
+      diagnostics_.Malformed(name.position, "unknown element ", Quoted(name.text),
                              Suggestion(name.text, KeysOf(numbers_)));
     } else if (statements_[found->second].role == Role::kElement) {
       return found->second;
     } else if (!may_ignore) {
-      diagnostics_.Malformed(name.position, Quote(name.text),
+      diagnostics_.Malformed(name.position, Quoted(name.text),
                              " is a dependency or a restriction, which cannot fail");
     }
     return std::nullopt;
@@ -73,18 +73,18 @@ class Linker {
       const std::optional<std::size_t> child = Find(name, statement.role == Role::kElement);
       if (!child) continue;
       if (!seen.insert(*child).second && !may_repeat) {
-        diagnostics_.Malformed(name.position, Quote(element.name), " lists ", Quote(name.text),
+        diagnostics_.Malformed(name.position, Quoted(element.name), " lists ", Quoted(name.text),
                                " twice");
       }
       if (is_dependency && !children.empty() && !statements_[*child].children.empty()) {
-        diagnostics_.Unsupported(name.position, "the dependent ", Quote(name.text),
+        diagnostics_.Unsupported(name.position, "the dependent ", Quoted(name.text),
                                  " is a gate; only basic events are supported");
       }
       children.push_back(*child);
     }
     const std::size_t fewest = is_dependency ? 2 : std::max<std::size_t>(element.threshold, 1);
     if (!statement.children.empty() && children.size() < fewest) {
-      diagnostics_.Malformed(element.position, Quote(element.name),
+      diagnostics_.Malformed(element.position, Quoted(element.name),
                              is_dependency ? " needs a trigger and a dependent"
                                            : " has too few children that can fail");
     }
@@ -124,7 +124,7 @@ class Linker {
       gate = *std::ranges::find_if(children_[gate], waits);
     }
     const Element& element = statements_[gate].element;
-    diagnostics_.Malformed(element.position, "the gate ", Quote(element.name),
+    diagnostics_.Malformed(element.position, "the gate ", Quoted(element.name),
                            " is its own descendant");
   }
 
@@ -148,7 +148,7 @@ class Linker {
 
   void AddDependency(std::size_t number) {
     const Statement& statement = statements_[number];
-    Dependency dependency{std::nullopt, statement.probability, ChildIds(number)};
+    Dependency dependency{std::nullopt, statement.draw, ChildIds(number)};
     if (statement.role == Role::kElement) {
       dependency.dependents = {ids_[number]};
     } else {

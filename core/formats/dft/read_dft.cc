@@ -28,7 +28,7 @@ std::vector<ElementId> FindObserved(const std::string& list, const FaultTree& tr
     if (found != ids.end()) {
       observed.push_back(found->second);
     } else {
-      diagnostics.Malformed({}, "--const observe names the unknown element ", Quote(name),
+      diagnostics.Malformed({}, "--const observe names the unknown element ", Quoted(name),
                             Suggestion(name, KeysOf(ids)));
     }
   }

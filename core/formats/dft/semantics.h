@@ -49,11 +49,13 @@ class Semantics {
   // needs its draw, which is then returned. A forbidden dependent waits until it is allowed.
   std::optional<std::uint32_t> Cascade(Configuration& cells, Diagnostics& diagnostics);
 
+  // Wakes an element with all below it, and below a spare gate only the child in use.
+  void Activate(ElementId root, Configuration& cells);
+
  private:
   Status Evaluate(ElementId gate, Configuration& cells);
   Status EvaluatePriority(const Element& gate, const Configuration& cells) const;
   bool Claim(ElementId gate, Configuration& cells);
-  void Activate(ElementId root, Configuration& cells);
   bool Violates(const Restriction& restriction, const Configuration& cells) const;
   bool TryToFail(ElementId event, Configuration& cells);
 

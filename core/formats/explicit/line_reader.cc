@@ -4,7 +4,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "core/model/expression/lexer.h"
+#include "core/model/expression/number.h"
 
 namespace whenabouts {
 namespace {
@@ -56,7 +56,7 @@ bool LineReader::Accept(char symbol) {
 }
 
 void LineReader::Expect(char symbol) {
-  if (!Accept(symbol)) Unexpected(Quote({&symbol, 1}));
+  if (!Accept(symbol)) Unexpected(Quoted({&symbol, 1}));
 }
 
 void LineReader::ExpectLineEnd() {
@@ -66,7 +66,7 @@ void LineReader::ExpectLineEnd() {
 void LineReader::Unexpected(std::string_view expected) {
   if (!diagnostics_.ok()) return;
   diagnostics_.Malformed(position(), "expected ", expected, " but found ",
-                         rest_.empty() ? "nothing" : Quote(rest_));
+                         rest_.empty() ? "nothing" : Quoted(rest_));
 }
 
 std::string_view LineReader::Until(std::string_view ends) {
@@ -106,14 +106,19 @@ double LineReader::Number(std::string_view word) {
   if (const std::optional<double> plain = ParseNumber(word)) return *plain;
   if (!diagnostics_.ok()) return 0;
   if (const std::size_t slash = word.find('/'); slash != std::string_view::npos) {
-    const double quotient = ParseNumber(word.substr(0, slash)).value_or(NAN) /
-                            ParseNumber(word.substr(slash + 1)).value_or(NAN);
-    if (std::isfinite(quotient)) return quotient;
+    // Inside this class, Number is the name of this function.
+    using Exact = whenabouts::Number;
+    const std::optional<Exact> above = Exact::Parse(word.substr(0, slash));
+    const std::optional<Exact> below = Exact::Parse(word.substr(slash + 1));
+    if (above && below) {
+      const Exact quotient = Exact::Apply(Op::kDivide, *above, *below);
+      if (std::isfinite(quotient.nearest()) && !quotient.Underflows()) return quotient.nearest();
+    }
   }
   if (word.starts_with('['))
     diagnostics_.Unsupported(PositionOf(word), "intervals are not supported");
   diagnostics_.Malformed(PositionOf(word), "expected a finite number but found ",
-                         word.empty() ? "nothing" : Quote(word));
+                         word.empty() ? "nothing" : Quoted(word));
   return 0;
 }
 

@@ -9,7 +9,7 @@
 #include "absl/strings/ascii.h"
 #include "core/formats/explicit/line_reader.h"
 #include "core/formats/parameters.h"
-#include "core/model/expression/lexer.h"
+#include "core/model/expression/number.h"
 #include "core/model/state_space/chain_builder.h"
 
 namespace whenabouts {
@@ -39,12 +39,12 @@ class DrnReader {
     }
     if (!labels_.contains("init")) diagnostics_.Malformed({}, "no state has the label 'init'");
     if (!diagnostics_.ok()) return;
-    const StateIndex initial_state = labels_["init"].front();
+    std::vector<StateIndex> initial_states = labels_["init"];
     for (auto& [name, members] : labels_) {
       if (diagnostics_.Continue()) model_.AddLabel(name, std::move(members));
     }
     for (RewardStructure& rewards : model_.rewards) CompleteRewards(rewards, states_, diagnostics_);
-    builder.Finish(initial_state);
+    builder.Finish(std::move(initial_states));
   }
 
  private:
@@ -72,7 +72,7 @@ class DrnReader {
     if (key == "type") {
       const std::string type(lines_.Until(""));
       if (absl::AsciiStrToLower(type) != "ctmc") {
-        diagnostics_.Unsupported(position, "the model's type is ", Quote(type),
+        diagnostics_.Unsupported(position, "the model's type is ", Quoted(type),
                                  "; only CTMCs are supported");
       }
     } else if (key == "value_type") {
@@ -86,7 +86,7 @@ class DrnReader {
       const std::string_view name = lines_.Until(":");
       lines_.Expect(':');
       if (!placeholders_.emplace(name, Value(lines_.Until(""))).second) {
-        diagnostics_.Malformed(lines_.line_position(), Quote(name), " is defined twice");
+        diagnostics_.Malformed(lines_.line_position(), Quoted(name), " is defined twice");
       }
     } else if (key == "reward_models") {
       ReadRewardNames();
@@ -96,7 +96,7 @@ class DrnReader {
     } else if (key == "nr_choices") {
       lines_.Count("the number of choices");
     } else {
-      diagnostics_.Unsupported(position, "the header ", Quote(key), " is not supported");
+      diagnostics_.Unsupported(position, "the header ", Quoted(key), " is not supported");
     }
   }
 
@@ -108,7 +108,8 @@ class DrnReader {
     while (!lines_.AtLineEnd()) {
       const std::string_view name = lines_.Name();
       if (!seen.insert(name).second) {
-        diagnostics_.Malformed(lines_.line_position(), "two reward models are named ", Quote(name));
+        diagnostics_.Malformed(lines_.line_position(), "two reward models are named ",
+                               Quoted(name));
       }
       if (static_cast<std::size_t>(name.data() - line.data()) < gap) ++unnamed_reward_place_;
       model_.rewards.push_back({std::string(name)});
@@ -122,10 +123,10 @@ class DrnReader {
     }
     if (!diagnostics_.Continue(lines_.line().size() / 32)) return 0;
     if (word.starts_with('$')) {
-      diagnostics_.Malformed(lines_.PositionOf(word), "unknown placeholder ", Quote(word));
+      diagnostics_.Malformed(lines_.PositionOf(word), "unknown placeholder ", Quoted(word));
     }
     return word.starts_with('[') ? lines_.Number(word)
-                                 : parameters_.Value(word, lines_.PositionOf(word));
+                                 : parameters_.Value(word, lines_.PositionOf(word)).nearest();
   }
 
   // Reads the lines of one state. Returns whether another follows.
@@ -216,10 +217,6 @@ class DrnReader {
   void AddLabel(std::string_view name, StateIndex state) {
     auto label = labels_.find(name);
     if (label == labels_.end()) label = labels_.emplace(name, std::vector<StateIndex>()).first;
-    if (name == "init" && !label->second.empty() && label->second.front() != state) {
-      diagnostics_.Unsupported(lines_.line_position(), "the model has several initial states, ",
-                               label->second.front(), " and ", state, "; exactly one is needed");
-    }
     label->second.push_back(state);
   }
 

@@ -132,13 +132,13 @@ class TraReader {
       } else if (part == Part::kStates) {
         ReadStateValues(file->text, model_.chain.states(), model_, in_file);
       } else if (part == Part::kLabels) {
-        initial_state_ = ReadLabels(file->text, model_.chain.states(), model_, in_file);
+        initial_states_ = ReadLabels(file->text, model_.chain.states(), model_, in_file);
       } else {
         ReadRewards(*file, part, in_file);
       }
       diagnostics_.Fail(in_file.status());
     }
-    builder.Finish(initial_state_);
+    builder.Finish(std::move(initial_states_));
   }
 
  private:
@@ -150,7 +150,7 @@ class TraReader {
     const auto [entry, added] = structures_.emplace(key, model_.rewards.size());
     if (added) model_.rewards.push_back({name});
     if (!filled_.emplace(entry->second, part).second) {
-      diagnostics_.Malformed({}, Quote(file.name), " repeats the rewards of another file");
+      diagnostics_.Malformed({}, Quoted(file.name), " repeats the rewards of another file");
     }
     structure_of_[&file] = entry->second;
   }
@@ -159,7 +159,7 @@ class TraReader {
     const std::string_view type =
         Between(FindHeading(reading_.text, "Transitions", diagnostics_).value_or(""), '(', ')');
     if (!type.empty() && type != "CTMC") {
-      diagnostics_.Unsupported({1}, "the model's type is ", Quote(type),
+      diagnostics_.Unsupported({1}, "the model's type is ", Quoted(type),
                                "; only CTMCs are supported");
     }
     LineReader lines(reading_.text, "#", diagnostics_);
@@ -260,7 +260,7 @@ class TraReader {
   const Reading& reading_;
   ModelData& model_;
   Diagnostics& diagnostics_;
-  StateIndex initial_state_ = 0;
+  std::vector<StateIndex> initial_states_ = {0};
   std::vector<double> loop_rates_;  // The chain leaves these out, but they can earn rewards.
   NameMap<std::size_t> structures_;
   std::set<std::pair<std::size_t, Part>> filled_;

@@ -74,7 +74,7 @@ void ReadStateValues(std::string_view text, std::size_t states, ModelData& model
                Variable& variable = variables[index];
                const bool is_first = variable.low > variable.high;
                if (!is_first && (type == Type::kBool) != (variable.type == Type::kBool)) {
-                 diagnostics.Malformed(at.line_position(), Quote(variable.name),
+                 diagnostics.Malformed(at.line_position(), Quoted(variable.name),
                                        " has both Boolean and numeric values");
                }
                variable.type = std::max(variable.type, type);
@@ -85,7 +85,7 @@ void ReadStateValues(std::string_view text, std::size_t states, ModelData& model
     if (!diagnostics.Continue()) return;
     const ExprId input = model.expressions.Input(variable.type, model.layout.size());
     if (variable.name.empty() || !model.symbols.emplace(variable.name, input).second) {
-      diagnostics.Malformed(header, "the variable name ", Quote(variable.name),
+      diagnostics.Malformed(header, "the variable name ", Quoted(variable.name),
                             " is empty or repeated");
     }
     model.layout.Add(std::move(variable));
@@ -98,8 +98,8 @@ void ReadStateValues(std::string_view text, std::size_t states, ModelData& model
              });
 }
 
-StateIndex ReadLabels(std::string_view text, std::size_t states, ModelData& model,
-                      Diagnostics& diagnostics) {
+std::vector<StateIndex> ReadLabels(std::string_view text, std::size_t states, ModelData& model,
+                                   Diagnostics& diagnostics) {
   LineReader lines(text, "#", diagnostics);
   lines.NextRecord();
   NameMap<std::vector<StateIndex>> labels;
@@ -110,11 +110,10 @@ StateIndex ReadLabels(std::string_view text, std::size_t states, ModelData& mode
     const auto [label, added] = labels.emplace(lines.Name(), std::vector<StateIndex>());
     if (!added || !by_number.emplace(number, &label->second).second) {
       diagnostics.Malformed(lines.line_position(), "the name or number of the label ",
-                            Quote(label->first), " is repeated");
+                            Quoted(label->first), " is repeated");
     }
   } while (!lines.AtLineEnd());
 
-  const std::vector<StateIndex>& initial = labels["init"];
   while (lines.NextRecord()) {
     const StateIndex state = lines.State(states);
     lines.Expect(':');
@@ -126,18 +125,13 @@ StateIndex ReadLabels(std::string_view text, std::size_t states, ModelData& mode
         diagnostics.Malformed(lines.line_position(), "the first line declares no label ", number);
       }
     }
-    if (!initial.empty() && initial.front() != initial.back()) {
-      diagnostics.Unsupported(lines.line_position(), "the model has several initial states, ",
-                              initial.front(), " and ", state, "; exactly one is needed");
-    }
   }
+  std::vector<StateIndex> initial = labels["init"];
   if (initial.empty()) diagnostics.Malformed({}, "no state has the label 'init'");
-  if (!diagnostics.ok()) return 0;
-  const StateIndex initial_state = initial.front();
   for (auto& [name, members] : labels) {
     if (diagnostics.Continue()) model.AddLabel(name, std::move(members));
   }
-  return initial_state;
+  return initial;
 }
 
 }  // namespace whenabouts

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <string_view>
+#include <vector>
 
 #include "core/model/diagnostics.h"
 #include "core/model/model_data.h"
@@ -13,8 +14,8 @@ namespace whenabouts {
 void ReadStateValues(std::string_view text, std::size_t states, ModelData& model,
                      Diagnostics& diagnostics);
 
-// Reads a .lab file, after any .sta file. Returns the initial state.
-StateIndex ReadLabels(std::string_view text, std::size_t states, ModelData& model,
-                      Diagnostics& diagnostics);
+// Reads a .lab file, after any .sta file. Returns the initial states.
+std::vector<StateIndex> ReadLabels(std::string_view text, std::size_t states, ModelData& model,
+                                   Diagnostics& diagnostics);
 
 }  // namespace whenabouts

@@ -43,7 +43,7 @@ Declarations::Declarations(const Document& document, Terms& terms, Network& netw
 Scope::Symbol& Declarations::Declare(const Json& declaration, Scope& scope) {
   const std::string& name = document_.Text(declaration, "name");
   const auto [entry, added] = scope.symbols.emplace(name, Scope::Symbol{});
-  if (!added) diagnostics_.Malformed(declaration.position, Quote(name), " is declared twice");
+  if (!added) diagnostics_.Malformed(declaration.position, Quoted(name), " is declared twice");
   return entry->second;
 }
 
@@ -83,7 +83,7 @@ void Declarations::ReadConstants() {
     const Variable domain = terms_.Domain(*constant, global_);
     if (!diagnostics_.ok()) return;
     Scope::Symbol symbol{.type = domain.type, .lacks = document_.Text(*constant, "name")};
-    std::optional<double> value;
+    std::optional<Number> value;
     if (const Json* term = constant->Find("value")) {
       reading_.constants.Defined(domain.name, constant->position);
       symbol.lacks = FindLack(*term);
@@ -93,10 +93,10 @@ void Declarations::ReadConstants() {
     }
     if (!value) {
       model_.unavailable[domain.name] = GivenConstants::kMissingReason;
-    } else if (domain.Admits(*value)) {
+    } else if (domain.Admits(value->nearest())) {
       symbol.value = model_.symbols[domain.name] = model_.expressions.Constant(domain.type, *value);
     } else {
-      diagnostics_.Malformed(constant->position, Quote(domain.name), " is ", *value,
+      diagnostics_.Malformed(constant->position, Quoted(domain.name), " is ", value->nearest(),
                              ", outside its range ", domain.RangeText());
     }
     Declare(*constant, global_) = symbol;
@@ -132,7 +132,7 @@ void Declarations::FindInstances() {
     }
     const std::string& name = document_.Text(*element, "automaton");
     if (!automata.contains(name)) {
-      return diagnostics_.Malformed(element->position, "unknown automaton ", Quote(name),
+      return diagnostics_.Malformed(element->position, "unknown automaton ", Quoted(name),
                                     Suggestion(name, KeysOf(automata)));
     }
     const int use = ++uses[name];
@@ -146,10 +146,12 @@ void Declarations::ReadVariable(const Json& declaration, Scope& scope, const std
   document_.Allow(declaration, {"name", "type", "transient", "initial-value"});
   Variable variable = terms_.Domain(declaration, scope);
   std::optional<double> initial;
+  Number exact;
   if (const Json* term = declaration.Find("initial-value")) {
-    initial = terms_.Value(*term, variable.type, "the initial value", scope);
+    exact = terms_.Value(*term, variable.type, "the initial value", scope);
+    initial = exact.nearest();
     if (!variable.Admits(*initial)) {
-      diagnostics_.Malformed(term->position, Quote(variable.name), " would be ", *initial,
+      diagnostics_.Malformed(term->position, Quoted(variable.name), " would be ", *initial,
                              " in the initial state, outside its range ", variable.RangeText());
     }
   }
@@ -170,9 +172,14 @@ void Declarations::ReadVariable(const Json& declaration, Scope& scope, const std
   symbol.transient = transient != nullptr && transient->number != 0;
   if (symbol.transient) {
     if (!initial) document_.Get(declaration, "initial-value");
-    symbol.value = model_.expressions.Constant(variable.type, initial.value_or(0));
+    symbol.value = model_.expressions.Constant(variable.type, exact);
     transients_.emplace_back(variable.name, &symbol);
     return;
+  }
+  if (initial && variable.type == Type::kReal && !model_.reals.Add(exact)) {
+    diagnostics_.Unsupported(declaration.position, Quoted(variable.name), " starts at about ",
+                             *initial,
+                             ", which a double cannot tell from another value of a real variable");
   }
   if (!initial && network_.initial_position.line == 0)
     network_.initial_position = declaration.position;
@@ -187,7 +194,7 @@ void Declarations::ReadLocations(Instance& instance) {
     document_.Allow(*location, {"name", "transient-values"});
     const std::string& name = document_.Text(*location, "name");
     if (!instance.locations.emplace(name, instance.locations.size()).second) {
-      diagnostics_.Malformed(location->position, "a second location named ", Quote(name));
+      diagnostics_.Malformed(location->position, "a second location named ", Quoted(name));
     }
   }
   const std::vector<const Json*>& initial =
@@ -195,18 +202,23 @@ void Declarations::ReadLocations(Instance& instance) {
   if (initial.empty()) {
     return diagnostics_.Malformed(instance.automaton->position, "no initial location");
   }
-  if (initial.size() > 1) {
-    diagnostics_.Unsupported(initial[1]->position,
-                             "the model has several initial states; exactly one is needed");
-  }
-  const std::size_t start = FindLocation(instance, *initial[0]);
+  std::set<std::size_t> starts;
+  for (const Json* name : initial) starts.insert(FindLocation(instance, *name));
   if (instance.locations.size() < 2) return;
 
   const std::string name = FreeName(instance.name + "_location");
   model_.symbols[name] = model_.expressions.Input(Type::kInt, model_.layout.size());
   instance.location_variable =
       model_.layout.Add({name, Type::kInt, 0, static_cast<double>(instance.locations.size() - 1)});
-  network_.initial_values.emplace_back(start);
+  network_.initial_values.emplace_back(*starts.begin());
+  if (starts.size() > 1) {
+    network_.initial_values.back().reset();
+    ExprId any = {};
+    for (const std::size_t start : starts) {
+      any = model_.expressions.Make(Op::kOr, {any, IsAt(instance, start)}, {}, diagnostics_);
+    }
+    RequireInitially(any, initial[0]->position);
+  }
   for (const auto& [location, index] : instance.locations) {
     model_.labels[FreeName(Concat(instance.name, "_", location))] = IsAt(instance, index);
   }
@@ -216,7 +228,7 @@ std::size_t Declarations::FindLocation(const Instance& instance, const Json& nam
   const auto found = instance.locations.find(document_.Text(name));
   if (found != instance.locations.end()) return found->second;
   if (diagnostics_.ok()) {
-    diagnostics_.Malformed(name.position, "unknown location ", Quote(name.text),
+    diagnostics_.Malformed(name.position, "unknown location ", Quoted(name.text),
                            Suggestion(name.text, KeysOf(instance.locations)));
   }
   return 0;
@@ -242,11 +254,11 @@ void Declarations::ReadTransientValues(Instance& instance) {
       Scope::Symbol* symbol = terms_.Resolve(name, instance.scope);
       if (symbol == nullptr) return;
       if (!symbol->transient || !assigned.insert(symbol).second) {
-        diagnostics_.Malformed(name.position, Quote(name.text),
+        diagnostics_.Malformed(name.position, Quoted(name.text),
                                symbol->transient ? " is set twice" : " is not transient");
       } else if (transient_owners_.emplace(symbol, &instance).first->second != &instance) {
         diagnostics_.Unsupported(name.position, "the locations of two automata set ",
-                                 Quote(name.text), ", which is not supported");
+                                 Quoted(name.text), ", which is not supported");
       }
       const ExprId value = terms_.Translate(document_.Get(*item, "value"), symbol->type,
                                             "the value", instance.scope);
@@ -261,12 +273,16 @@ void Declarations::ReadTransientValues(Instance& instance) {
 void Declarations::RestrictInitial(const Json& owner, Scope& scope) {
   const Json* term = document_.Wrapped(owner, "restrict-initial");
   if (term == nullptr) return;
-  const ExprId condition = terms_.Translate(*term, Type::kBool, "'restrict-initial'", scope);
-  network_.initial_position = term->position;
+  RequireInitially(terms_.Translate(*term, Type::kBool, "'restrict-initial'", scope),
+                   term->position);
+}
+
+void Declarations::RequireInitially(ExprId condition, Position position) {
+  network_.initial_position = position;
   network_.initial_condition =
       network_.initial_condition
-          ? model_.expressions.Make(Op::kAnd, {*network_.initial_condition, condition},
-                                    term->position, diagnostics_)
+          ? model_.expressions.Make(Op::kAnd, {*network_.initial_condition, condition}, position,
+                                    diagnostics_)
           : condition;
 }
 

@@ -45,6 +45,7 @@ class Declarations {
   void ReadLocations(Instance& instance);
   void ReadTransientValues(Instance& instance);
   void RestrictInitial(const Json& owner, Scope& scope);
+  void RequireInitially(ExprId condition, Position position);
   void PublishTransients();
   Scope::Symbol& Declare(const Json& declaration, Scope& scope);
   std::string FreeName(std::string name);

@@ -48,16 +48,15 @@ class Builder {
 
   bool null() { return Add(Json::Kind::kNull); }
   bool boolean(bool value) { return Add(Json::Kind::kBool, value ? 1 : 0); }
-  bool number_integer(std::int64_t value) {
-    return Add(Json::Kind::kInteger, static_cast<double>(value));
-  }
-  bool number_unsigned(std::uint64_t value) {
-    return Add(Json::Kind::kInteger, static_cast<double>(value));
-  }
+  bool number_integer(std::int64_t value) { return AddInteger(value); }
+  bool number_unsigned(std::uint64_t value) { return AddInteger(value); }
   bool number_float(double value, const std::string& text) {
     const bool added = Add(Json::Kind::kReal, value);
+    values_.back().text = text;
+    // The library puts the locale's decimal mark in place of the point.
+    std::ranges::replace(values_.back().text, ',', '.');
     if (value == 0 && text.find_first_of("123456789") < text.find_first_of("eE")) {
-      diagnostics_.Malformed(values_.back().position, "the number ", Quote(text),
+      diagnostics_.Malformed(values_.back().position, "the number ", Quoted(text),
                              " is out of range");
     }
     return added;
@@ -81,7 +80,7 @@ class Builder {
     for (const Json* member : open_.back()->children) keys_.emplace_back(member->key);
     std::ranges::sort(keys_);
     if (const auto repeated = std::ranges::adjacent_find(keys_); repeated != keys_.end()) {
-      diagnostics_.Malformed(open_.back()->position, "this object has ", Quote(*repeated),
+      diagnostics_.Malformed(open_.back()->position, "this object has ", Quoted(*repeated),
                              " twice");
     }
     return end_array();
@@ -120,6 +119,13 @@ class Builder {
       diagnostics_.TooLarge(value.position, "the file has more than ", kMaxValues, " JSON values");
     }
     return diagnostics_.Continue(2);
+  }
+
+  template <typename Integer>
+  bool AddInteger(Integer value) {
+    const bool added = Add(Json::Kind::kInteger, static_cast<double>(value));
+    if (!std::in_range<std::int32_t>(value)) values_.back().text = std::to_string(value);
+    return added;
   }
 
   bool Open(Json::Kind kind) {
@@ -163,7 +169,7 @@ void Document::Allow(const Json& object, std::initializer_list<std::string_view>
     if (!diagnostics_.Continue()) return;
     if (std::ranges::count(keys, key) == 0 && key != "comment" && !key.starts_with("x-") &&
         member->kind != Json::Kind::kNull) {
-      diagnostics_.Unsupported(member->position, "the member ", Quote(key),
+      diagnostics_.Unsupported(member->position, "the member ", Quoted(key),
                                " is not supported here", Suggestion(key, keys));
     }
   }
@@ -172,7 +178,7 @@ void Document::Allow(const Json& object, std::initializer_list<std::string_view>
 const Json& Document::Get(const Json& object, std::string_view key) const {
   const Json* member = object.Find(key);
   if (member != nullptr) return *member;
-  diagnostics_.Malformed(object.position, "expected an object with the member ", Quote(key));
+  diagnostics_.Malformed(object.position, "expected an object with the member ", Quoted(key));
   return null_;
 }
 
@@ -184,7 +190,7 @@ const std::string& Document::Text(const Json& value) const {
 const std::vector<const Json*>& Document::List(const Json& object, std::string_view key) const {
   const Json* list = object.Find(key);
   if (list != nullptr && list->kind != Json::Kind::kArray) {
-    diagnostics_.Malformed(list->position, Quote(key), " must be a list");
+    diagnostics_.Malformed(list->position, Quoted(key), " must be a list");
   }
   return list != nullptr && diagnostics_.ok() ? list->children : null_.children;
 }

@@ -18,8 +18,8 @@ struct Json {
 
   Kind kind = Kind::kNull;
   Position position;
-  std::string key;  // In its object.
-  std::string text;
+  std::string key;   // In its object.
+  std::string text;  // Of a string, or of a number that is no 32-bit integer.
   double number = 0;
   std::vector<const Json*> children;
 

@@ -20,7 +20,7 @@ void CheckHeader(const Document& document, Diagnostics& diagnostics) {
   if (version.number != 1) diagnostics.Unsupported(version.position, "only JANI 1 is supported");
   const Json& type = document.Get(root, "type");
   if (document.Text(type) != "ctmc") {
-    diagnostics.Unsupported(type.position, "the model's type is ", Quote(type.text),
+    diagnostics.Unsupported(type.position, "the model's type is ", Quoted(type.text),
                             "; only CTMCs are supported");
   }
   document.Allow(
@@ -64,7 +64,7 @@ class Translator {
  private:
   std::string_view Action(const Json& name) {
     if (!actions_.contains(document_.Text(name)) && diagnostics_.ok()) {
-      diagnostics_.Malformed(name.position, "unknown action ", Quote(name.text),
+      diagnostics_.Malformed(name.position, "unknown action ", Quoted(name.text),
                              Suggestion(name.text, {actions_.begin(), actions_.end()}));
     }
     return name.text;
@@ -145,7 +145,7 @@ class Translator {
     const Scope::Symbol* symbol = terms_.Resolve(name, instance.scope);
     if (symbol == nullptr) return;
     if (!assigned.insert(symbol).second) {
-      diagnostics_.Malformed(name.position, "this destination assigns ", Quote(name.text),
+      diagnostics_.Malformed(name.position, "this destination assigns ", Quoted(name.text),
                              " twice");
     }
     const ExprId value = terms_.Translate(document_.Get(assignment, "value"), symbol->type,
@@ -155,7 +155,7 @@ class Translator {
     } else if (symbol->rewards) {
       branch.rewards.push_back({*symbol->rewards, value, name.position});
     } else if (!symbol->transient) {
-      diagnostics_.Malformed(name.position, Quote(name.text), " is not a variable");
+      diagnostics_.Malformed(name.position, Quoted(name.text), " is not a variable");
     }
   }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <limits>
-#include <numbers>
 
 #include "core/model/expression/machine.h"
 
@@ -13,6 +12,10 @@ namespace {
 // Calls are expanded in place.
 constexpr int kMaxCallDepth = 500;
 constexpr std::size_t kMaxTermsInCalls = 5'000'000;
+
+// To Number::kDigits.
+constexpr std::string_view kEuler = "2.71828182845904523536028747135266249775724709369995957496697";
+constexpr std::string_view kPi = "3.14159265358979323846264338327950288419716939937510582097494";
 
 struct Operator {
   std::string_view name;
@@ -64,15 +67,15 @@ ExprId Terms::Coerce(ExprId id, Type type, std::string_view what, Position posit
   return expressions_.Require(id, type, what, position, diagnostics_);
 }
 
-double Terms::Value(const Json& term, Type type, std::string_view what, Scope& scope) {
-  const double value = ConstantValue(expressions_, Translate(term, type, what, scope), what,
+Number Terms::Value(const Json& term, Type type, std::string_view what, Scope& scope) {
+  const Number exact = ConstantValue(expressions_, Translate(term, type, what, scope), what,
                                      term.position, diagnostics_);
-  if (std::isnan(value) ||
-      (type == Type::kInt && (value != std::floor(value) || !InIntegerRange(value)))) {
+  const double value = exact.nearest();
+  if (std::isnan(value) || (type == Type::kInt && (!exact.IsWhole() || !InIntegerRange(value)))) {
     diagnostics_.Malformed(term.position, what, " is ", value, ", which is not ", TypeName(type),
                            type == Type::kInt ? " of 32 bits" : "");
   }
-  return diagnostics_.ok() ? value : 0;
+  return diagnostics_.ok() ? exact : Number();
 }
 
 Terms::Frame Terms::Enter(const Json& term) {
@@ -80,7 +83,8 @@ Terms::Frame Terms::Enter(const Json& term) {
   if (name == nullptr || document_.Text(*name) == "call") return {&term};
   const auto* known = std::ranges::find(kOperators, name->text, &Operator::name);
   if (known != kOperators.end()) return {&term, known->op};
-  diagnostics_.Unsupported(name->position, "the operator ", Quote(name->text), " is not supported");
+  diagnostics_.Unsupported(name->position, "the operator ", Quoted(name->text),
+                           " is not supported");
   return {&term};
 }
 
@@ -122,13 +126,13 @@ ExprId Terms::Leaf(const Json& term, Scope& scope) {
   if (term.kind == Json::Kind::kBool) return expressions_.Constant(Type::kBool, term.number);
   if (term.kind == Json::Kind::kInteger || term.kind == Json::Kind::kReal) {
     const bool integer = term.kind == Json::Kind::kInteger && InIntegerRange(term.number);
-    return expressions_.Constant(integer ? Type::kInt : Type::kReal, term.number);
+    return integer ? expressions_.Constant(Type::kInt, term.number)
+                   : expressions_.Literal(term.text, term.position, diagnostics_);
   }
   if (term.Find("op") != nullptr) return Call(term, scope);
   const Json* constant = term.Find("constant");
   if (constant != nullptr && (constant->text == "e" || constant->text == "π")) {
-    return expressions_.Constant(Type::kReal,
-                                 constant->text == "e" ? std::numbers::e : std::numbers::pi);
+    return expressions_.Literal(constant->text == "e" ? kEuler : kPi, term.position, diagnostics_);
   }
   if (term.Find("distribution") != nullptr) {
     diagnostics_.Unsupported(term.position, "sampling from a distribution is not supported");
@@ -147,7 +151,7 @@ Scope::Symbol* Terms::Resolve(const Json& name, Scope& scope) {
     for (const Scope* level = &scope; level != nullptr; level = level->outer) {
       for (const auto& entry : level->symbols) known.push_back(entry.first);
     }
-    diagnostics_.Malformed(name.position, "unknown name ", Quote(name.text),
+    diagnostics_.Malformed(name.position, "unknown name ", Quoted(name.text),
                            Suggestion(name.text, known));
   }
   return diagnostics_.ok() ? symbol : nullptr;
@@ -157,7 +161,7 @@ ExprId Terms::Read(const Json& name, Scope& scope) {
   const Scope::Symbol* symbol = Resolve(name, scope);
   if (symbol == nullptr) return {};
   if (symbol->transient && !reads_transients_) {
-    diagnostics_.Unsupported(name.position, "reading the transient variable ", Quote(name.text),
+    diagnostics_.Unsupported(name.position, "reading the transient variable ", Quoted(name.text),
                              " outside a guard, rate or probability is not supported");
   }
   if (!symbol->value) constants_.ReportMissing(symbol->lacks, name.position);
@@ -170,18 +174,18 @@ ExprId Terms::Call(const Json& call, Scope& scope) {
   while (body.outer != nullptr && !body.outer->functions.contains(name))
     body.outer = body.outer->outer;
   if (body.outer == nullptr) {
-    diagnostics_.Malformed(call.position, "unknown function ", Quote(name));
+    diagnostics_.Malformed(call.position, "unknown function ", Quoted(name));
     return {};
   }
   const Json& function = *body.outer->functions[name];
   const std::vector<const Json*>& parameters = document_.List(function, "parameters");
   const std::vector<const Json*>& arguments = document_.List(call, "args");
   if (arguments.size() != parameters.size()) {
-    diagnostics_.Malformed(call.position, Quote(name), " takes ", parameters.size(),
+    diagnostics_.Malformed(call.position, Quoted(name), " takes ", parameters.size(),
                            " arguments, not ", arguments.size());
   }
   if (++call_depth_ > kMaxCallDepth) {
-    diagnostics_.Unsupported(call.position, "calls of ", Quote(name), " nest more than ",
+    diagnostics_.Unsupported(call.position, "calls of ", Quoted(name), " nest more than ",
                              kMaxCallDepth, " deep; a recursion must end on constants");
   }
   for (std::size_t i = 0; i < arguments.size() && diagnostics_.ok(); ++i) {
@@ -205,7 +209,7 @@ Type Terms::BaseType(const Json& type) {
   if (name == "int" && is_object == bounded) return Type::kInt;
   if (name == "real" && is_object == bounded) return Type::kReal;
   if (name != "bool" || is_object) {
-    diagnostics_.Unsupported(type.position, "the type ", Quote(name), " is not supported");
+    diagnostics_.Unsupported(type.position, "the type ", Quoted(name), " is not supported");
   }
   return Type::kBool;
 }
@@ -221,14 +225,14 @@ Variable Terms::Domain(const Json& declaration, Scope& scope) {
     document_.Allow(type, {"kind", "base", "lower-bound", "upper-bound"});
   }
   if (const Json* low = type.Find("lower-bound")) {
-    variable.low = Value(*low, variable.type, "the lower bound", scope);
+    variable.low = Value(*low, variable.type, "the lower bound", scope).nearest();
   }
   if (const Json* high = type.Find("upper-bound")) {
-    variable.high = Value(*high, variable.type, "the upper bound", scope);
+    variable.high = Value(*high, variable.type, "the upper bound", scope).nearest();
   }
   if (variable.low > variable.high) {
     diagnostics_.Malformed(type.position, "the range ", variable.RangeText(), " of ",
-                           Quote(variable.name), " is empty");
+                           Quoted(variable.name), " is empty");
   }
   return variable;
 }

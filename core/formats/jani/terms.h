@@ -43,7 +43,7 @@ class Terms {
   // guards and rates read it. `what` names the expression in a type error.
   ExprId Translate(const Json& term, Type type, std::string_view what, Scope& scope,
                    bool reads_transients = false);
-  double Value(const Json& term, Type type, std::string_view what, Scope& scope);
+  Number Value(const Json& term, Type type, std::string_view what, Scope& scope);
 
   Type BaseType(const Json& type);
   // A variable with the name, type and bounds of a declaration.

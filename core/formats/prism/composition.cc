@@ -45,7 +45,7 @@ class Composer {
     for (const Source::Module& module : source_.modules) {
       if (!used_.contains(module.name.text)) {
         diagnostics_.Malformed(source_.systems[0].name.position,
-                               "the system block leaves out the module ", Quote(module.name.text));
+                               "the system block leaves out the module ", Quoted(module.name.text));
       }
     }
     return all;
@@ -74,7 +74,7 @@ class Composer {
     for (const auto& [action, new_name] : step.actions) {
       if (actions_.contains(action.text)) continue;
       actions_.erase("");
-      return diagnostics_.Malformed(action.position, "unknown action ", Quote(action.text),
+      return diagnostics_.Malformed(action.position, "unknown action ", Quoted(action.text),
                                     Suggestion(action.text, {actions_.begin(), actions_.end()}));
     }
   }
@@ -83,12 +83,12 @@ class Composer {
     const Token& name = step.token;
     if (step.kind == Step::Kind::kSystem) {
       if (systems_.contains(name.text)) return Evaluate(*systems_[name.text]);
-      diagnostics_.Malformed(name.position, "unknown system ", Quote(name.text));
+      diagnostics_.Malformed(name.position, "unknown system ", Quoted(name.text));
     } else if (!module_numbers_.contains(name.text)) {
-      diagnostics_.Malformed(name.position, "unknown module ", Quote(name.text),
+      diagnostics_.Malformed(name.position, "unknown module ", Quoted(name.text),
                              Suggestion(name.text, KeysOf(module_numbers_)));
     } else if (!used_.insert(name.text).second) {
-      diagnostics_.Malformed(name.position, "the system block uses ", Quote(name.text), " twice");
+      diagnostics_.Malformed(name.position, "the system block uses ", Quoted(name.text), " twice");
     } else {
       return std::move(modules_[module_numbers_[name.text]]);
     }

@@ -28,7 +28,7 @@ Names::Names(const Source& source, const Reading& reading)
   for (const Source::Definition& label : source.labels) {
     const Token& name = label.name;
     if (name.text == "init" || name.text == "deadlock") {
-      diagnostics_.Malformed(name.position, "the label ", Quote(name.text), " is built in");
+      diagnostics_.Malformed(name.position, "the label ", Quoted(name.text), " is built in");
     }
     Declare(labels_, name.text, {Kind::kLabel, name.position, &label});
   }
@@ -39,7 +39,7 @@ void Names::Declare(std::map<std::string_view, Symbol>& table, std::string_view 
   if (!diagnostics_.Continue()) return;
   const auto [first, added] = table.emplace(name, symbol);
   if (!added) {
-    diagnostics_.Malformed(symbol.position, Quote(name), " is also declared in line ",
+    diagnostics_.Malformed(symbol.position, Quoted(name), " is also declared in line ",
                            first->second.position.line);
   }
 }
@@ -64,7 +64,7 @@ std::optional<std::size_t> Names::FindVariable(std::string_view name, Position p
   for (const auto& [other, entry] : symbols_) {
     if (entry.kind == Kind::kVariable) known.push_back(other);
   }
-  diagnostics_.Malformed(position, Quote(name), " is not a variable", Suggestion(name, known));
+  diagnostics_.Malformed(position, Quoted(name), " is not a variable", Suggestion(name, known));
   return std::nullopt;
 }
 
@@ -80,7 +80,8 @@ ExprId Names::Bind(const Syntax& syntax, Type type, std::string_view what, Scope
 
 double Names::Value(const Syntax& syntax, Type type, std::string_view what, Scope* scope) {
   return ConstantValue(expressions_, Bind(syntax, type, what, scope), what, syntax.position,
-                       diagnostics_);
+                       diagnostics_)
+      .nearest();
 }
 
 ExprId Names::Resolve(const SyntaxNode& name, Scope* scope) {
@@ -88,10 +89,10 @@ ExprId Names::Resolve(const SyntaxNode& name, Scope* scope) {
   const std::string_view meant = scope == nullptr || name.quoted ? name.name : (*scope)(name.name);
   const auto found = table.find(meant);
   if (found == table.end()) {
-    diagnostics_.Malformed(name.position, name.quoted ? "unknown label " : "unknown name ",
-                           Quote(meant),
-                           meant == name.name ? "" : Concat(", the new name of ", Quote(name.name)),
-                           Suggestion(meant, KeysOf(table)));
+    diagnostics_.Malformed(
+        name.position, name.quoted ? "unknown label " : "unknown name ", Quoted(meant),
+        meant == name.name ? "" : Concat(", the new name of ", Quoted(name.name)),
+        Suggestion(meant, KeysOf(table)));
     return {};
   }
   Symbol& symbol = found->second;
@@ -110,14 +111,16 @@ ExprId Names::Resolve(const SyntaxNode& name, Scope* scope) {
 ExprId Names::Define(std::string_view name, Symbol& symbol, Position use) {
   if (symbol.value) return *symbol.value;
   const Source::Definition& definition = *symbol.definition;
-  if (symbol.in_progress) diagnostics_.Malformed(use, Quote(name), " is defined by itself");
+  if (symbol.in_progress) diagnostics_.Malformed(use, Quoted(name), " is defined by itself");
   if (definition.value.empty()) reading_.constants.ReportMissing(name, symbol.position);
   const NestingGuard guard(depth_, use, diagnostics_);
   if (!diagnostics_.ok()) return {};
 
   symbol.in_progress = true;
   if (symbol.kind == Kind::kConstant) {
-    const double value = Value(definition.value, definition.type, "the constant " + Quote(name));
+    const std::string what = "the constant " + Quoted(name);
+    const Number value = ConstantValue(expressions_, Bind(definition.value, definition.type, what),
+                                       what, definition.value.position, diagnostics_);
     symbol.value = expressions_.Constant(definition.type, value, symbol.position);
   } else if (symbol.kind == Kind::kLabel) {
     symbol.value = Bind(definition.value, Type::kBool, "a label");

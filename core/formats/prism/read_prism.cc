@@ -55,7 +55,7 @@ class Translator {
     for (const Source::Module& module : source_.modules) {
       if (!modules_.emplace(module.name.text, &module).second) {
         diagnostics_.Malformed(module.name.position, "a second module named ",
-                               Quote(module.name.text));
+                               Quoted(module.name.text));
       }
     }
     for (const Source::Module& module : source_.modules) {
@@ -63,7 +63,7 @@ class Translator {
       for (std::size_t steps = 0; instance.body->base && diagnostics_.Continue(); ++steps) {
         const Token& base = instance.body->base.value_or(Token{});
         if (!modules_.contains(base.text)) {
-          return diagnostics_.Malformed(base.position, "unknown module ", Quote(base.text),
+          return diagnostics_.Malformed(base.position, "unknown module ", Quoted(base.text),
                                         Suggestion(base.text, KeysOf(modules_)));
         }
         if (steps == modules_.size()) {
@@ -82,12 +82,12 @@ class Translator {
     for (const auto& [old_name, new_name] : renamings) {
       const Names::Symbol* symbol = names_.Find(old_name.text);
       if (symbol != nullptr && symbol->kind == Names::Symbol::Kind::kFormula) {
-        diagnostics_.Malformed(old_name.position, "the formula ", Quote(old_name.text),
+        diagnostics_.Malformed(old_name.position, "the formula ", Quoted(old_name.text),
                                " expands before renaming; rename the names in it instead");
       } else if (IsFunctionName(old_name.text) && IsFunctionName(new_name.text)) {
         diagnostics_.Unsupported(old_name.position, "renaming a function is not supported");
       } else if (!combined.renamed.emplace(old_name.text, scope(new_name.text)).second) {
-        diagnostics_.Malformed(old_name.position, Quote(old_name.text), " is renamed twice");
+        diagnostics_.Malformed(old_name.position, Quoted(old_name.text), " is renamed twice");
       }
     }
     diagnostics_.Continue(renamings.size() + scope.renamed.size());
@@ -107,8 +107,8 @@ class Translator {
         const std::string_view name = instance.renaming(variable.name.text);
         const bool renamed = instance.scope() != nullptr;
         if (renamed && name == variable.name.text) {
-          diagnostics_.Malformed(module.position, "the module ", Quote(module.text),
-                                 " must rename the variable ", Quote(name));
+          diagnostics_.Malformed(module.position, "the module ", Quoted(module.text),
+                                 " must rename the variable ", Quoted(name));
         } else if (variables_.size() >= kMaxVariables) {
           diagnostics_.TooLarge(module.position, "more than ", kMaxVariables, " variables");
         }
@@ -132,16 +132,16 @@ class Translator {
     }
     if (variable.low > variable.high) {
       diagnostics_.Malformed(declared.low.position, "the range ", variable.RangeText(), " of ",
-                             Quote(variable.name), " is empty");
+                             Quoted(variable.name), " is empty");
     }
     if (!declared.initial.empty()) {
       const Position position = declared.initial.position;
       initial = names_.Value(declared.initial, declared.type, "the initial value", scope);
       if (!source_.initial.empty()) {
         diagnostics_.Malformed(position, "a model with an init block cannot give ",
-                               Quote(variable.name), " an initial value too");
+                               Quoted(variable.name), " an initial value too");
       } else if (!variable.Admits(initial)) {
-        diagnostics_.Malformed(position, Quote(variable.name), " would be ", initial,
+        diagnostics_.Malformed(position, Quoted(variable.name), " would be ", initial,
                                " in the initial state, outside its range ", variable.RangeText());
       }
     }
@@ -182,11 +182,11 @@ class Translator {
       if (!index) break;
       const Instance* owner = variables_[*index].second;
       if (owner != nullptr && owner != &instance) {
-        diagnostics_.Malformed(target.position, "the module ", Quote(instance.declared->name.text),
-                               " cannot assign ", Quote(name), ", which belongs to ",
-                               Quote(owner->declared->name.text));
+        diagnostics_.Malformed(target.position, "the module ", Quoted(instance.declared->name.text),
+                               " cannot assign ", Quoted(name), ", which belongs to ",
+                               Quoted(owner->declared->name.text));
       } else if (!assigned.insert(*index).second) {
-        diagnostics_.Malformed(target.position, "this update assigns ", Quote(name), " twice");
+        diagnostics_.Malformed(target.position, "this update assigns ", Quoted(name), " twice");
       }
       const Type type = variables_[*index].first->type;
       branch.assignments.push_back(
@@ -213,7 +213,7 @@ class Translator {
   void AddRewards(const Source::Rewards& rewards) {
     const Token& name = rewards.name;
     if (!name.text.empty() && !reward_names_.insert(name.text).second) {
-      diagnostics_.Malformed(name.position, "a second reward structure named ", Quote(name.text));
+      diagnostics_.Malformed(name.position, "a second reward structure named ", Quoted(name.text));
     }
     for (const Source::RewardItem& written : rewards.items) {
       if (!diagnostics_.Continue()) return;
@@ -224,7 +224,7 @@ class Translator {
         const Token& action = *written.action;
         if (!action.text.empty() && !actions_.contains(action.text)) {
           actions_.erase("");
-          return diagnostics_.Malformed(action.position, "unknown action ", Quote(action.text),
+          return diagnostics_.Malformed(action.position, "unknown action ", Quoted(action.text),
                                         Suggestion(action.text, KeysOf(actions_)));
         }
         item.action = ActionNumber(action.text);

@@ -60,10 +60,10 @@ class Parser {
       source_.initial = ParseExpression(lexer_);
       lexer_.Expect("endinit");
     } else if (std::ranges::count(kOtherModelTypes, lexer_.Peek().text) > 0) {
-      diagnostics_.Unsupported(position, "the model's type is ", Quote(lexer_.Peek().text),
+      diagnostics_.Unsupported(position, "the model's type is ", Quoted(lexer_.Peek().text),
                                "; only CTMCs are supported");
     } else if (lexer_.Is("observables") || lexer_.Is("observable") || lexer_.Is("player")) {
-      diagnostics_.Unsupported(position, Quote(lexer_.Peek().text), " has no place in a CTMC");
+      diagnostics_.Unsupported(position, Quoted(lexer_.Peek().text), " has no place in a CTMC");
     } else {
       lexer_.Unexpected("ctmc, const, formula, label, global, module, rewards, init or system");
     }
@@ -73,7 +73,7 @@ class Parser {
     const Token name = lexer_.Expect(TokenKind::kName, description);
     if (std::ranges::count(kKeywords, name.text) > 0) {
       diagnostics_.Malformed(name.position, "expected ", description, " but found the keyword ",
-                             Quote(name.text));
+                             Quoted(name.text));
     }
     return name;
   }

@@ -8,8 +8,14 @@
 #include <string_view>
 
 #include "core/model/diagnostics.h"
+#include "core/model/expression/number.h"
 #include "core/model/expression/operators.h"
 
+// PRISM's expressions, from text to a value in each state. *Syntax* is an expression as written
+// (syntax.h). Binding its names makes typed nodes in a *pool*, which is this header's. An *input*
+// is a value that differs by state, such as a variable. Nodes are compiled to a *program*
+// (program.h), which a *machine* runs for one state at a time (machine.h). Reals are computed as
+// Numbers (number.h), and only then rounded to doubles.
 namespace whenabouts {
 
 // A node of an Expressions pool. The default, 0, is the constant false.
@@ -20,9 +26,9 @@ struct ExprNode {
   Op op = Op::kConstant;
   Type type = Type::kBool;
   bool reads_state = false;
-  Operands operands = {};  // For kInput, the first is the input's index.
+  Operands operands = {};  // The first is the index of an input, or of a real constant's Number.
   Position position;
-  double value = 0;  // For kConstant.
+  double value = 0;  // For kConstant; of a real one, the nearest double.
 };
 
 // Typed expressions as an acyclic graph: a formula is stored once however often it is used, so
@@ -31,6 +37,7 @@ struct ExprNode {
 class Expressions {
  public:
   static constexpr std::size_t kMaxNodes = 30'000'000;
+  static constexpr std::size_t kMaxLongNumberBytes = std::size_t{1} << 30;
 
   // A pool may extend a `base`, which must outlive it and stay unchanged.
   explicit Expressions(SourceName source = {}, const Expressions* base = nullptr);
@@ -39,15 +46,23 @@ class Expressions {
     return id < first_id_ ? (*base_)[id] : nodes_[id - first_id_];
   }
   std::size_t size() const { return first_id_ + nodes_.size(); }
+  std::size_t Bytes() const;
   std::string Place(ExprId id) const;
+  // The exact value of a kConstant.
+  Number NumberOf(ExprId id) const;
+  // Whether an operator's result or one of its operands is real, so that doubles cannot compute it.
+  bool NeedsNumbers(const ExprNode& node) const;
 
   // For readers to ask at each term: false after an error, an interruption or too many nodes.
   bool HasRoom(Position position, Diagnostics& diagnostics) const;
 
   ExprId Constant(Type type, double value, Position position = {});
+  ExprId Constant(Type type, const Number& value, Position position = {});
+  // The real number that `text` spells.
+  ExprId Literal(std::string_view text, Position position, Diagnostics& diagnostics);
   ExprId Input(Type type, std::size_t index);
 
-  // Checks the operands' types and folds constants.
+  // Checks the operands' types and folds constants, exactly.
   ExprId Make(Op op, const Operands& operands, Position position, Diagnostics& diagnostics);
 
   // `id` as a value of `type`, to which only an integer converts. `what` names it in the error.
@@ -56,6 +71,7 @@ class Expressions {
 
  private:
   ExprId Add(const ExprNode& node);
+  ExprId Fold(const ExprNode& node, Diagnostics& diagnostics);
   Type ResultType(Op op, const Operands& operands, Position position,
                   Diagnostics& diagnostics) const;
 
@@ -63,6 +79,8 @@ class Expressions {
   const Expressions* base_;
   ExprId first_id_;
   std::deque<ExprNode> nodes_;
+  std::deque<Number> numbers_;
+  std::size_t long_number_bytes_ = 0;
 };
 
 }  // namespace whenabouts

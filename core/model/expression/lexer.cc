@@ -1,11 +1,10 @@
 #include "core/model/expression/lexer.h"
 
 #include <algorithm>
-#include <charconv>
-#include <cmath>
+#include <optional>
 
 #include "absl/strings/ascii.h"
-#include "core/model/expression/operators.h"
+#include "core/model/expression/number.h"
 
 namespace whenabouts {
 namespace {
@@ -49,7 +48,7 @@ bool Lexer::Accept(std::string_view text) {
 }
 
 void Lexer::Expect(std::string_view text) {
-  if (!Accept(text)) Unexpected(Quote(text));
+  if (!Accept(text)) Unexpected(Quoted(text));
 }
 
 Token Lexer::Expect(Token::Kind kind, std::string_view description) {
@@ -59,8 +58,8 @@ Token Lexer::Expect(Token::Kind kind, std::string_view description) {
 
 void Lexer::Unexpected(std::string_view expected) {
   const Token& token = Peek();
-  std::string found = AtEnd() ? "the end of the text" : Quote(token.text);
-  if (token.kind == Token::Kind::kQuoted) found = Quote(Concat("\"", token.text, "\""));
+  std::string found = AtEnd() ? "the end of the text" : Quoted(token.text);
+  if (token.kind == Token::Kind::kQuoted) found = Quoted(Concat("\"", token.text, "\""));
   diagnostics_.Malformed(token.position, "expected ", expected, " but found ", found);
 }
 
@@ -79,7 +78,7 @@ void Lexer::ScanNumber(Token& token) {
   token.text = cursor_.Take(end);
   const std::optional<double> value = ParseNumber(token.text);
   if (!value) {
-    diagnostics_.Malformed(token.position, "the number ", Quote(token.text), " is out of range");
+    diagnostics_.Malformed(token.position, "the number ", Quoted(token.text), " is out of range");
   }
   token.value = value.value_or(0);
   const bool integer = end == integer_end && InIntegerRange(token.value);
@@ -111,19 +110,9 @@ Token Lexer::Scan() {
   } else if (absl::ascii_iscntrl(rest[0])) {
     diagnostics_.Malformed(token.position, "unexpected control character ", int{rest[0]});
   } else {
-    diagnostics_.Malformed(token.position, "unexpected character ", Quote(rest.substr(0, 1)));
+    diagnostics_.Malformed(token.position, "unexpected character ", Quoted(rest.substr(0, 1)));
   }
   return token;
-}
-
-std::optional<double> ParseNumber(std::string_view text) {
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) {
-    return std::nullopt;
-  }
-  return value;
 }
 
 }  // namespace whenabouts

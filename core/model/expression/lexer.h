@@ -3,7 +3,6 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <string_view>
 
 #include "core/model/expression/text_cursor.h"
@@ -57,8 +56,5 @@ class Lexer {
   std::size_t taken_ = 0;
   std::size_t scanned_ = 0;
 };
-
-// The value of `text` if all of it is a decimal number within a double's range.
-std::optional<double> ParseNumber(std::string_view text);
 
 }  // namespace whenabouts

@@ -5,10 +5,31 @@
 
 namespace whenabouts {
 
-Machine::Machine(Program program)
+Machine::Machine(Program program, const StoredReals& reals, Diagnostics& diagnostics)
     : program_(std::move(program)),
+      reals_(reals),
+      calculator_(diagnostics),
       last_run_(program_.subroutines),
       return_addresses_(program_.subroutines) {}
+
+void Machine::LoadRealInput(std::uint32_t index) {
+  program_.numbers[program_.number_of[index]] = reals_.Find(program_.registers[index]);
+}
+
+inline bool Machine::ComputeExactly(const Program::Instruction& step) {
+  Number& result =
+      step.type == Type::kReal ? program_.numbers[program_.number_of[step.target]] : whole_result_;
+  if (!calculator_.Apply(step.op, NumberIn(step.a, whole_left_), NumberIn(step.b, whole_right_),
+                         result)) {
+    return false;
+  }
+  if (step.type == Type::kInt && !InIntegerRange(result.nearest())) {
+    fault_ = &step;
+    return false;
+  }
+  program_.registers[step.target] = result.nearest();
+  return true;
+}
 
 void Machine::Execute(std::uint32_t address) {
   using Action = Program::Action;
@@ -30,6 +51,12 @@ void Machine::Execute(std::uint32_t address) {
         registers[step.target] = value;
         break;
       }
+      case Action::kComputeExactly:
+        if (!ComputeExactly(step)) return;
+        break;
+      case Action::kCopyExactly:
+        program_.numbers[program_.number_of[step.target]] = NumberIn(step.a, whole_left_);
+        [[fallthrough]];
       case Action::kCopy:
         registers[step.target] = registers[step.a];
         break;
@@ -63,25 +90,29 @@ void Machine::Execute(std::uint32_t address) {
 
 absl::Status Machine::Failure(const Expressions& expressions,
                               std::string_view circumstances) const {
-  const std::vector<double>& registers = program_.registers;
-  return absl::InvalidArgumentError(Concat(
-      expressions.Place(fault_->origin), ": ",
-      ExplainIntegerFault(fault_->op, registers[fault_->a], registers[fault_->b]), circumstances));
+  return absl::InvalidArgumentError(
+      Concat(expressions.Place(fault_->origin), ": ", Cause(), circumstances));
 }
 
-double ConstantValue(const Expressions& expressions, ExprId id, std::string_view what,
+std::string Machine::Cause() const {
+  const std::vector<double>& registers = program_.registers;
+  return ExplainIntegerFault(fault_->op, registers[fault_->a], registers[fault_->b]);
+}
+
+Number ConstantValue(const Expressions& expressions, ExprId id, std::string_view what,
                      Position position, Diagnostics& diagnostics) {
   if (expressions[id].reads_state) {
     diagnostics.Malformed(position, what, " must be constant, but depends on the state");
   }
-  if (!diagnostics.ok()) return 0;
-  if (expressions[id].op == Op::kConstant) return expressions[id].value;
+  if (!diagnostics.ok()) return {};
+  if (expressions[id].op == Op::kConstant) return expressions.NumberOf(id);
   // Only a fault keeps a constant from being folded; running the code finds its cause.
-  Machine machine(Compile(expressions, {{id}}, 0, diagnostics));
-  if (!diagnostics.ok()) return 0;
-  const double value = machine.Run(0);
+  const StoredReals no_reals;
+  Machine machine(Compile(expressions, {{id}}, 0, diagnostics), no_reals, diagnostics);
+  if (!diagnostics.ok()) return {};
+  const Number value = machine.RunExactly(0);
   if (machine.failed()) diagnostics.Fail(machine.Failure(expressions, ""));
-  return diagnostics.ok() ? value : 0;
+  return diagnostics.ok() ? value : Number();
 }
 
 }  // namespace whenabouts

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-// What the operators of expressions mean. Every value is a double: Booleans are 0 and 1, and
-// integers have 32 bits as in PRISM, so they are exact. All functions are thread-safe.
+// What the operators of expressions mean. Booleans are 0 and 1, and integers have 32 bits as in
+// PRISM, so doubles hold them exactly. Reals need number.h. All functions are thread-safe.
 namespace whenabouts {
 
 enum class Type : std::uint8_t { kBool, kInt, kReal };

@@ -18,7 +18,10 @@ class Compiler {
         diagnostics_(diagnostics),
         nodes_(expressions.size()),
         input_is_used_(inputs) {
+    program_.inputs = inputs;
     program_.registers.resize(inputs);
+    program_.number_of.resize(inputs);
+    program_.numbers.emplace_back();  // Keeps index 0 free.
   }
 
   Program Run(const Roots& roots) && {
@@ -75,22 +78,32 @@ class Compiler {
     std::size_t operators = 0;
     std::vector<ExprId> stack = roots.ids;
     while (!stack.empty() && diagnostics_.Continue()) {
-      const ExprNode& node = expressions_[stack.back()];
-      NodeInfo& info = nodes_[stack.back()];
+      const ExprId id = stack.back();
+      const ExprNode& node = expressions_[id];
+      NodeInfo& info = nodes_[id];
       stack.pop_back();
       if (info.uses++ > 0) continue;
       if (node.op == Op::kInput) {
         info.result = node.operands[0];
         if (!input_is_used_[info.result]) program_.used_inputs.push_back(info.result);
         input_is_used_[info.result] = true;
+        program_.number_of[info.result] = AllotNumber(id);
         continue;
       }
       info.result = static_cast<std::uint32_t>(program_.registers.size());
       program_.registers.push_back(node.value);
+      program_.number_of.push_back(AllotNumber(id));
       if (node.op != Op::kConstant) ++operators;
       stack.insert(stack.end(), node.operands.begin(), node.operands.begin() + Arity(node.op));
     }
     return operators;
+  }
+
+  std::uint32_t AllotNumber(ExprId id) {
+    const ExprNode& node = expressions_[id];
+    if (node.type != Type::kReal) return 0;
+    program_.numbers.push_back(node.op == Op::kConstant ? expressions_.NumberOf(id) : Number());
+    return static_cast<std::uint32_t>(program_.numbers.size() - 1);
   }
 
   void EmitRoutine(const Task& first) {
@@ -134,16 +147,17 @@ class Compiler {
     if (node.op == Op::kAnd || node.op == Op::kOr) {
       PlanChain(id);
     } else if (node.op == Op::kConditional) {
+      const Action copy = node.type == Type::kReal ? Action::kCopyExactly : Action::kCopy;
       const std::uint32_t otherwise = NewLabel();
       const std::uint32_t end = NewLabel();
       steps_ = {Use(a),
                 Emit(Action::kJumpIfFalse, target, result(a), otherwise),
                 Use(b),
-                Emit(Action::kCopy, target, result(b)),
+                Emit(copy, target, result(b)),
                 Emit(Action::kJump, 0, 0, end),
                 Label(otherwise),
                 Use(c),
-                Emit(Action::kCopy, target, result(c)),
+                Emit(copy, target, result(c)),
                 Label(end)};
     } else if (node.op == Op::kImplies) {
       const std::uint32_t end = NewLabel();
@@ -157,10 +171,12 @@ class Compiler {
       steps_.push_back(Use(a));
       const bool binary = Arity(node.op) == 2;
       if (binary) steps_.push_back(Use(b));
+      const Action compute =
+          expressions_.NeedsNumbers(node) ? Action::kComputeExactly : Action::kCompute;
       steps_.push_back(
           {Task::kEmit,
            0,
-           {Action::kCompute, node.op, node.type, target, result(a), result(binary ? b : a), id}});
+           {compute, node.op, node.type, target, result(a), result(binary ? b : a), id}});
     }
   }
 

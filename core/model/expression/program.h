@@ -14,8 +14,10 @@ namespace whenabouts {
 // with several users becomes a subroutine that runs at most once per state. A plain value.
 struct Program {
   enum class Action : std::uint8_t {
-    kCompute,      // target = op(a, b)
-    kCopy,         // target = a
+    kCompute,         // target = op(a, b)
+    kCopy,            // target = a
+    kComputeExactly,  // The same two where a real number is involved.
+    kCopyExactly,
     kInSet,        // target = whether sets[b] holds a
     kJump,         // To b.
     kJumpIfFalse,  // target = a; to b if that is false.
@@ -39,9 +41,13 @@ struct Program {
 
   std::vector<Instruction> code;
   std::vector<Entry> entries;
-  std::vector<double> registers;          // Their values at the start, which hold the constants.
+  std::vector<double> registers;  // Their values at the start, which hold the constants.
+  // A real register holds the double nearest to its exact value, which is in `numbers`.
+  std::vector<Number> numbers;
+  std::vector<std::uint32_t> number_of;   // By register, its index there; 0 unless it is real.
   std::vector<std::vector<double>> sets;  // Each ascending.
   std::vector<std::uint32_t> used_inputs;
+  std::size_t inputs = 0;
   std::size_t subroutines = 0;
 };
 

@@ -97,7 +97,7 @@ class ExpressionParser {
     } else if (infix.op == Op::kEqual && lexer_.Is("?")) {
       diagnostics_.Unsupported(position, "an operator with '=?' cannot be part of an expression");
     } else if (infix.level >= kOr && infix.level <= kEquality && lexer_.Is(symbol)) {
-      diagnostics_.Malformed(position, "write ", Quote(symbol), " once, not twice");
+      diagnostics_.Malformed(position, "write ", Quoted(symbol), " once, not twice");
     }
   }
 
@@ -106,7 +106,9 @@ class ExpressionParser {
     const Position position = lexer_.Peek().position;
     if (kind == Token::Kind::kInteger || kind == Token::Kind::kReal) {
       const Type type = kind == Token::Kind::kInteger ? Type::kInt : Type::kReal;
-      syntax_.postfix.push_back({.type = type, .position = position, .value = lexer_.Next().value});
+      const Token number = lexer_.Next();
+      syntax_.postfix.push_back(
+          {.type = type, .position = position, .name = number.text, .value = number.value});
     } else if (lexer_.Is("true") || lexer_.Is("false")) {
       const double value = lexer_.Next().text == "true" ? 1 : 0;
       syntax_.postfix.push_back({.position = position, .value = value});
@@ -158,7 +160,7 @@ class ExpressionParser {
     lexer_.Expect(")");
     if (variadic) return;
     if (arguments != Arity(*op)) {
-      diagnostics_.Malformed(name.position, Quote(name.text), " takes ",
+      diagnostics_.Malformed(name.position, Quoted(name.text), " takes ",
                              Arity(*op) == 1 ? "1 argument" : "2 arguments", ", not ", arguments);
     }
     Emit(*op, name.position);
@@ -167,7 +169,7 @@ class ExpressionParser {
   void RefuseFunction(const Token& name) {
     std::vector<std::string_view> known(kFunctions.size());
     std::ranges::transform(kFunctions, known.begin(), Spelling);
-    diagnostics_.Malformed(name.position, "unknown function ", Quote(name.text),
+    diagnostics_.Malformed(name.position, "unknown function ", Quoted(name.text),
                            Suggestion(name.text, known));
   }
 
@@ -193,7 +195,9 @@ ExprId Bind(const Syntax& syntax, absl::FunctionRef<ExprId(const SyntaxNode&)> r
   std::vector<ExprId> stack;
   for (const SyntaxNode& node : syntax.postfix) {
     if (!expressions.HasRoom(node.position, diagnostics)) return {};
-    if (node.op == Op::kConstant) {
+    if (node.op == Op::kConstant && node.type == Type::kReal) {
+      stack.push_back(expressions.Literal(node.name, node.position, diagnostics));
+    } else if (node.op == Op::kConstant) {
       stack.push_back(expressions.Constant(node.type, node.value, node.position));
     } else if (node.op == Op::kInput) {
       stack.push_back(resolve(node));

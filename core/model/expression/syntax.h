@@ -15,7 +15,7 @@ struct SyntaxNode {
   Type type = Type::kBool;
   bool quoted = false;
   Position position;
-  std::string_view name;  // Part of the source text.
+  std::string_view name;  // Part of the source text. For a number, its digits.
   double value = 0;
 };
 

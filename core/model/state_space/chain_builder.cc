@@ -90,10 +90,27 @@ void ChainBuilder::AddUnordered(std::size_t states, std::span<const StateIndex> 
   }
 }
 
-void ChainBuilder::Finish(StateIndex initial_state) {
-  model_.chain.initial_state = initial_state;
-  model_.AddLabel("init", {initial_state});
+void ChainBuilder::Finish(std::vector<StateIndex> initial_states) {
+  if (!diagnostics_.ok()) return;
+  Ctmc& chain = model_.chain;
+  const auto [first, last] = std::ranges::minmax(initial_states);
+  chain.initial_state = first;
+  if (first != last && GrowTo(chain.initial_states, chain.states(), diagnostics_)) {
+    for (const StateIndex state : initial_states) chain.initial_states[state] = 1;
+  }
+  model_.AddLabel("init", std::move(initial_states));
   model_.AddLabel("deadlock", std::move(deadlocks_));
+}
+
+void ChainBuilder::UpdateDeadlocks() {
+  if (deadlocks_.empty()) return;
+  // A JANI model may have a label of that name itself.
+  const ExprNode& label = model_.expressions[model_.labels.at("deadlock")];
+  if (label.op == Op::kInput && label.operands[0] >= model_.layout.size()) {
+    std::vector<StateIndex>& members = model_.listed_sets[label.operands[0] - model_.layout.size()];
+    members.insert(members.end(), deadlocks_.begin(), deadlocks_.end());
+  }
+  deadlocks_.clear();
 }
 
 void AddReward(std::vector<double>& values, std::size_t state, double reward,

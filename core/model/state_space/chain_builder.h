@@ -32,8 +32,11 @@ class ChainBuilder {
   void AddUnordered(std::size_t states, std::span<const StateIndex> sources,
                     std::span<const StateIndex> targets, std::span<const double> rates);
 
-  // Sets the initial state, and adds the labels "init" and "deadlock" unless the model has them.
-  void Finish(StateIndex initial_state);
+  // Sets the initial states, and adds the labels "init" and "deadlock" unless the model has them.
+  // Any of these states may be the start. They may repeat. Without effect after an error.
+  void Finish(std::vector<StateIndex> initial_states);
+  // Instead, for rows added to a finished model: brings its label "deadlock" up to date.
+  void UpdateDeadlocks();
 
  private:
   ModelData& model_;

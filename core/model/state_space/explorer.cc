@@ -41,33 +41,63 @@ void Explorer::NumberBatch() {
   builder_.Admits(table_.size());
 }
 
-void Explorer::AddInitial(const Word* state, double probability) {
-  if (table_.Reserve(1, diagnostics_)) {
-    const StateIndex index = table_.Insert(state, table_.Hash(state));
-    initial_probabilities_.resize(table_.size());
-    initial_probabilities_[index] += probability;
-    builder_.Admits(table_.size());
-  }
+StateIndex Explorer::Include(const Word* state) {
+  if (!diagnostics_.Continue(words_) || !table_.Reserve(1, diagnostics_)) return 0;
+  const StateIndex index = table_.Insert(state, table_.Hash(state));
+  builder_.Admits(table_.size());
+  return index;
 }
 
-void Explorer::Run(absl::FunctionRef<void(const Word*)> expand) {
+void Explorer::AddInitial(const Word* state, double probability) {
+  const StateIndex index = Include(state);
+  if (!diagnostics_.ok()) return;
+  initial_probabilities_.resize(table_.size());
+  initial_probabilities_[index] += probability;
+}
+
+void Explorer::AddRow(Expand expand) {
+  branches_ = 0;
+  expand(source_.data());
+  NumberBatch();
+  builder_.EndRow();
+}
+
+void Explorer::Extend(Expand expand, Visit visit) {
+  Ctmc& chain = model_.chain;
+  table_.Reserve(chain.states(), diagnostics_);
+  for (std::size_t index = 0; index < chain.states() && diagnostics_.ok(); ++index) {
+    Include(model_.State(index));
+  }
+  for (StateIndex index = 0; index < table_.size() && diagnostics_.ok(); ++index) {
+    std::copy_n(table_[index], words_, source_.begin());
+    if (index == chain.states()) {
+      AddRow(expand);
+      builder_.UpdateDeadlocks();
+    }
+    if (diagnostics_.ok()) visit(index, source_.data(), *this);
+  }
+  model_.states = std::move(table_).TakeStates();
+  if (!chain.initial_distribution.empty()) {
+    GrowTo(chain.initial_distribution, chain.states(), diagnostics_);
+  }
+  if (!chain.initial_states.empty()) GrowTo(chain.initial_states, chain.states(), diagnostics_);
+}
+
+void Explorer::Run(Expand expand) {
+  std::vector<StateIndex> initial_states(table_.size());
+  std::iota(initial_states.begin(), initial_states.end(), 0);
   for (std::size_t index = 0; index < table_.size() && diagnostics_.ok(); ++index) {
     // A copy, because the table moves its states as it grows.
     std::copy_n(table_[index], words_, source_.begin());
-    branches_ = 0;
-    expand(source_.data());
-    NumberBatch();
-    builder_.EndRow();
+    AddRow(expand);
   }
   model_.states = std::move(table_).TakeStates();
   if (initial_probabilities_.size() > 1) {
-    std::vector<StateIndex> initial_states(initial_probabilities_.size());
-    std::iota(initial_states.begin(), initial_states.end(), 0);
-    model_.AddLabel("init", std::move(initial_states));
+    model_.AddLabel("init", std::exchange(initial_states, {0}));
     GrowTo(initial_probabilities_, model_.chain.states(), diagnostics_);
     model_.chain.initial_distribution = std::move(initial_probabilities_);
   }
-  builder_.Finish(0);
+  builder_.Finish(std::move(initial_states));
 }
 
 }  // namespace whenabouts

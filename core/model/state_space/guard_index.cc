@@ -30,7 +30,8 @@ std::optional<RangeTest> AsRangeTest(const Expressions& expressions, const ExprN
   }
   RangeTest test{input->operands[0], constant->value, constant->value};
   if (node.op == Op::kEqual) return test;
-  const bool strict = node.op == Op::kLess || node.op == Op::kGreater;
+  const bool strict =
+      (node.op == Op::kLess || node.op == Op::kGreater) && !expressions.NeedsNumbers(node);
   if ((node.op == Op::kLess || node.op == Op::kLessEqual) != mirrored) {
     test.low = -kInfinity;
     if (strict) test.high = std::nextafter(test.high, -kInfinity);
@@ -54,6 +55,8 @@ Conjunction SplitConjunction(const Expressions& expressions, ExprId id, std::siz
       stack.insert(stack.end(), {node.operands[1], node.operands[0]});
     } else if (const std::optional<RangeTest> test = AsRangeTest(expressions, node)) {
       conjunction.tests.push_back(*test);
+      // Reals with the same nearest double may differ, so for them the test only narrows down.
+      if (expressions.NeedsNumbers(node)) conjunction.rest.push_back(next);
     } else if (node.op != Op::kConstant || node.value == 0) {
       conjunction.rest.push_back(next);
     }

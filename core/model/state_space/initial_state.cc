@@ -36,7 +36,11 @@ std::vector<Candidates> Narrow(const Network& network, const StateLayout& layout
 // Steps to the next combination like an odometer. False after the last.
 bool Advance(const std::vector<Candidates>& ranges, double* values) {
   for (std::size_t i = 0; i < ranges.size(); ++i) {
-    if (++values[i] <= ranges[i].high) return true;
+    // Adding 1 need not change a real, so the comparison comes first.
+    if (values[i] < ranges[i].high) {
+      ++values[i];
+      return true;
+    }
     values[i] = ranges[i].low;
   }
   return false;
@@ -44,8 +48,8 @@ bool Advance(const std::vector<Candidates>& ranges, double* values) {
 
 }  // namespace
 
-std::vector<Word> FindInitialState(const Network& network, const ModelData& model,
-                                   Diagnostics& diagnostics) {
+void FindInitialStates(const Network& network, const ModelData& model, const ModelLimits& limits,
+                       absl::FunctionRef<void(const Word*)> report, Diagnostics& diagnostics) {
   const StateLayout& layout = model.layout;
   const Position position = network.initial_position;
   Conjunction condition;
@@ -53,20 +57,31 @@ std::vector<Word> FindInitialState(const Network& network, const ModelData& mode
     condition = SplitConjunction(model.expressions, *network.initial_condition, kMaxSplits);
   }
   const std::vector<Candidates> ranges = Narrow(network, layout, condition.tests);
-  Machine machine(Compile(model.expressions, {condition.rest}, layout.size(), diagnostics));
-  if (!diagnostics.ok()) return {};
+  Machine machine(Compile(model.expressions, {condition.rest}, layout.size(), diagnostics),
+                  model.reals, diagnostics);
+  if (!diagnostics.ok()) return;
   double* const values = machine.BeginState();
   bool more = true;
+  double candidates = 1;
   for (std::size_t i = 0; i < layout.size(); ++i) {
     values[i] = ranges[i].low;
     more = more && ranges[i].low <= ranges[i].high;
+    candidates *= ranges[i].high - ranges[i].low + 1;
     if (layout.variables()[i].type == Type::kReal && ranges[i].low < ranges[i].high) {
-      diagnostics.Unsupported(position, "the real variable ", Quote(layout.variables()[i].name),
+      diagnostics.Unsupported(position, "the real variable ", Quoted(layout.variables()[i].name),
                               " needs an initial value");
     }
   }
+  const auto refuse_many = [&] {
+    diagnostics.TooLarge(position, "the model has more than ", limits.max_states,
+                         " initial states, which is the limit on states");
+  };
+  if (more && condition.rest.empty() && candidates > static_cast<double>(limits.max_states)) {
+    refuse_many();
+  }
 
-  std::vector<Word> found;
+  std::vector<Word> state(layout.words());
+  std::size_t found = 0;
   const std::size_t cost = layout.size() + machine.program().code.size();
   for (std::size_t tried = 1; more && diagnostics.Continue(cost); ++tried) {
     machine.BeginState();
@@ -75,23 +90,17 @@ std::vector<Word> FindInitialState(const Network& network, const ModelData& mode
     if (machine.failed()) {
       diagnostics.Fail(machine.Failure(model.expressions, ""));
     } else if (holds) {
-      std::vector<Word> state(layout.words());
       for (std::size_t i = 0; i < layout.size(); ++i) layout.Set(state.data(), i, values[i]);
-      if (!found.empty()) {
-        diagnostics.Unsupported(position, "the model has several initial states, such as (",
-                                layout.Describe(found.data()), ") and (",
-                                layout.Describe(state.data()), "); exactly one is needed");
-      }
-      found = state;
+      if (++found > limits.max_states) refuse_many();
+      report(state.data());
     }
-    if (tried > kMaxCandidates) {
+    if (tried - found > kMaxCandidates) {
       diagnostics.TooLarge(position, "the initial condition leaves more than ", kMaxCandidates,
                            " states to try; write it as variable=value & ...");
     }
     more = Advance(ranges, values);
   }
-  if (found.empty()) diagnostics.Malformed(position, "no state meets the initial condition");
-  return found;
+  if (found == 0) diagnostics.Malformed(position, "no state meets the initial condition");
 }
 
 }  // namespace whenabouts

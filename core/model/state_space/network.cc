@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <span>
+#include <utility>
 
 #include "core/model/state_space/explorer.h"
 #include "core/model/state_space/guard_index.h"
+#include "core/model/state_space/reward_sums.h"
 
 namespace whenabouts {
 namespace {
@@ -27,7 +30,9 @@ class NetworkBuilder {
         diagnostics_(diagnostics),
         commands_(model.expressions, GuardsOf(network.commands), roots_, diagnostics),
         reward_items_(model.expressions, GuardsOf(network.reward_items), roots_, diagnostics),
-        machine_(CompileAll()),
+        machine_(CompileAll(), model.reals, diagnostics),
+        calculator_(diagnostics),
+        rewards_(model, diagnostics),
         explorer_(model, limits, diagnostics),
         groups_(network.groups),
         action_rates_(network.actions),
@@ -35,16 +40,30 @@ class NetworkBuilder {
     for (const Network::Synchronisation& synchronisation : network.synchronisations) {
       groups_[synchronisation.groups[0]].leads.push_back(&synchronisation);
     }
+    for (const Network::RewardItem& item : network.reward_items) {
+      if (item.action) action_rates_[*item.action].emplace();
+    }
   }
 
-  void Run() {
-    const std::vector<Word> initial = FindInitialState(network_, model_, diagnostics_);
+  void Run(const ModelLimits& limits) {
+    const auto add_initial = [this](const Word* state) {
+      for (std::size_t i = 0; i < layout_.size(); ++i) {
+        // Reserves the doubles of reals that only the initial condition has set.
+        if (layout_.variables()[i].type != Type::kReal) continue;
+        model_.reals.Add(model_.reals.Find(layout_.Get(state, i)));
+      }
+      explorer_.Include(state);
+    };
+    FindInitialStates(network_, model_, limits, add_initial, diagnostics_);
     if (!diagnostics_.ok()) return;
-    explorer_.AddInitial(initial.data(), 1);
     explorer_.Run([this](const Word* state) { Expand(state); });
-    for (RewardStructure& rewards : model_.rewards) {
-      CompleteRewards(rewards, model_.chain.states(), diagnostics_);
-    }
+    CompleteAllRewards();
+  }
+
+  void Extend(Explorer::Visit visit) {
+    if (!diagnostics_.ok()) return;
+    explorer_.Extend([this](const Word* state) { Expand(state); }, visit);
+    CompleteAllRewards();
   }
 
  private:
@@ -52,7 +71,7 @@ class NetworkBuilder {
   struct Move {
     const Network::Branch* branch;
     Roots::Handle rate_handle;  // The branch's assignments and then its rewards follow this one.
-    double rate;
+    const Number* rate;         // Points into the machine.
   };
   struct Group {
     std::vector<const Network::Synchronisation*> leads;  // Those that list this group first.
@@ -60,6 +79,12 @@ class NetworkBuilder {
     std::vector<Move> moves;
     bool has_moves = false;  // Whether `moves` is up to date.
   };
+
+  void CompleteAllRewards() {
+    for (RewardStructure& rewards : model_.rewards) {
+      CompleteRewards(rewards, model_.chain.states(), diagnostics_);
+    }
+  }
 
   Program CompileAll() {
     for (const Network::Command& command : network_.commands) {
@@ -103,6 +128,7 @@ class NetworkBuilder {
       }
     }
     if (!network_.reward_items.empty()) AddRewardItems();
+    rewards_.EndState();
 
     for (Group* group : enabled_groups_) {
       group->enabled.clear();
@@ -133,9 +159,14 @@ class NetworkBuilder {
     for (const std::uint32_t command : group.enabled) {
       Roots::Handle handle = first_handles_[command];
       for (const Network::Branch& branch : network_.commands[command].branches) {
-        const double rate = machine_.Run(handle);
+        const Number& exact = machine_.RunExactly(handle);
+        const double rate = exact.nearest();
         if (rate > 0 && std::isfinite(rate)) {
-          group.moves.push_back({&branch, handle, rate});
+          group.moves.push_back({&branch, handle, &exact});
+        } else if (exact.Underflows() && Healthy()) {
+          // Dropping the transition would change what can happen at all.
+          diagnostics_.Malformed(branch.position, "the rate is not 0, but too small for a double,",
+                                 InState());
         } else if (rate != 0 && Healthy()) {
           diagnostics_.Malformed(branch.position, "the rate is ", rate, InState(),
                                  "; rates must be finite and not negative");
@@ -161,16 +192,20 @@ class NetworkBuilder {
   }
 
   void TakeChosen(std::uint32_t action) {
-    double rate = 1;
-    for (const Move* move : chosen_) rate *= move->rate;
+    const Number* exact = chosen_[0]->rate;
+    for (const Move* move : std::span(chosen_).subspan(1)) {
+      calculator_.Apply(Op::kMultiply, *exact, *move->rate, product_);
+      exact = &product_;
+    }
+    const double rate = exact->nearest();
     if ((rate == 0 || std::isinf(rate)) && Healthy()) {
       return diagnostics_.Malformed(chosen_[0]->branch->position,
                                     "the product of the synchronised rates is out of range",
                                     InState());
     }
-    if (!network_.reward_items.empty()) {
-      if (action_rates_[action] == 0) taken_actions_.push_back(action);
-      action_rates_[action] += rate;
+    if (std::optional<Number>& total = action_rates_[action]) {
+      if (total->IsZero()) taken_actions_.push_back(action);
+      calculator_.Apply(Op::kAdd, *total, *exact, *total);
     }
     Word* const target = explorer_.AddSuccessor(rate);
     for (std::size_t word = 0; word < written_.size(); ++word) {
@@ -180,26 +215,33 @@ class NetworkBuilder {
     for (const Move* move : chosen_) {
       Roots::Handle handle = move->rate_handle;
       for (const Network::Assignment& assignment : move->branch->assignments) {
-        Assign(assignment, machine_.Run(++handle), target);
+        Assign(assignment, ++handle, target);
       }
       for (const Network::Assignment& reward : move->branch->rewards) {
-        Earn(model_.rewards[reward.target].transition, rate * machine_.Run(++handle));
+        rewards_.EarnAtRate(reward.target, *exact, machine_.RunExactly(++handle));
       }
     }
   }
 
-  void Assign(const Network::Assignment& assignment, double value, Word* target) {
+  void Assign(const Network::Assignment& assignment, Roots::Handle handle, Word* target) {
+    const double value = machine_.Run(handle);
     const Variable& variable = layout_.variables()[assignment.target];
     if (!variable.Admits(value)) {
       if (!Healthy()) return;
-      return diagnostics_.Malformed(assignment.position, Quote(variable.name), " would become ",
+      return diagnostics_.Malformed(assignment.position, Quoted(variable.name), " would become ",
                                     value, ", outside its range ", variable.RangeText(), ",",
                                     InState());
+    }
+    if (variable.type == Type::kReal && !model_.reals.Add(machine_.RunExactly(handle)) &&
+        Healthy()) {
+      diagnostics_.Unsupported(
+          assignment.position, Quoted(variable.name), " would become about ", value, InState(),
+          ", which a double cannot tell from another value of a real variable");
     }
     const StateLayout::Bits bits = layout_.Encode(assignment.target, value);
     if ((written_[bits.word] & bits.mask) != 0 && Healthy()) {
       diagnostics_.Malformed(assignment.position, "two synchronised commands both assign ",
-                             Quote(variable.name), InState());
+                             Quoted(variable.name), InState());
     }
     written_[bits.word] |= bits.mask;
     target[bits.word] = (target[bits.word] & ~bits.mask) | bits.value;
@@ -209,19 +251,16 @@ class NetworkBuilder {
     reward_items_.Find(machine_, holding_);
     for (const std::uint32_t number : holding_) {
       const Network::RewardItem& item = network_.reward_items[number];
-      RewardStructure& rewards = model_.rewards[item.structure];
+      const Roots::Handle handle = first_reward_handle_ + number;
       if (!item.action) {
-        Earn(rewards.state, machine_.Run(first_reward_handle_ + number));
-      } else if (const double rate = action_rates_[*item.action]; rate > 0) {
-        Earn(rewards.transition, rate * machine_.Run(first_reward_handle_ + number));
+        rewards_.EarnInState(item.structure, machine_.RunExactly(handle));
+      } else if (const std::optional<Number>& rate = action_rates_[*item.action];
+                 rate && !rate->IsZero()) {
+        rewards_.EarnAtRate(item.structure, *rate, machine_.RunExactly(handle));
       }
     }
-    for (const std::uint32_t action : taken_actions_) action_rates_[action] = 0;
+    for (const std::uint32_t action : taken_actions_) action_rates_[action].emplace();
     taken_actions_.clear();
-  }
-
-  void Earn(std::vector<double>& values, double reward) {
-    AddReward(values, model_.chain.states(), reward, diagnostics_);
   }
 
   const Network& network_;
@@ -235,6 +274,8 @@ class NetworkBuilder {
   const GuardIndex commands_;
   const GuardIndex reward_items_;
   Machine machine_;
+  Calculator calculator_;
+  RewardSums rewards_;
   Explorer explorer_;
 
   // What holds in the current state.
@@ -243,16 +284,23 @@ class NetworkBuilder {
   std::vector<Group*> enabled_groups_;
   std::vector<std::uint32_t> holding_;
   std::vector<const Move*> chosen_;
-  std::vector<double> action_rates_;
+  Number product_;                                   // Of the chosen moves' rates.
+  std::vector<std::optional<Number>> action_rates_;  // Only for actions that earn rewards.
   std::vector<std::uint32_t> taken_actions_;
   std::vector<Word> written_;
 };
 
 }  // namespace
 
-void BuildNetwork(const Network& network, const ModelLimits& limits, ModelData& model,
+void BuildNetwork(Network network, const ModelLimits& limits, ModelData& model,
                   Diagnostics& diagnostics) {
-  if (diagnostics.ok()) NetworkBuilder(network, limits, model, diagnostics).Run();
+  if (diagnostics.ok()) NetworkBuilder(network, limits, model, diagnostics).Run(limits);
+  if (diagnostics.ok()) model.rules = KeepNetwork(std::move(network), model, diagnostics.source());
+}
+
+void ExtendNetwork(const Network& network, ModelData& model, Explorer::Visit visit,
+                   Diagnostics& diagnostics) {
+  NetworkBuilder(network, model.limits, model, diagnostics).Extend(visit);
 }
 
 }  // namespace whenabouts

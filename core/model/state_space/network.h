@@ -2,12 +2,14 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "core/model/diagnostics.h"
 #include "core/model/model_data.h"
 #include "core/model/model_limits.h"
+#include "core/model/rules.h"
 
 namespace whenabouts {
 
@@ -20,7 +22,7 @@ struct Network {
     Position position;
   };
   struct Branch {
-    ExprId rate = 0;
+    ExprId rate = 0;  // Of type real.
     Position position;
     std::vector<Assignment> assignments;  // Simultaneous, and to different variables.
     std::vector<Assignment> rewards;      // Earned each time the branch is taken.
@@ -48,18 +50,27 @@ struct Network {
   std::vector<Synchronisation> synchronisations;
   std::vector<RewardItem> reward_items;
 
-  // Exactly one state must have these values, where they are given, and meet the condition.
+  // The initial states have these values, where they are given, and meet the condition.
   std::vector<std::optional<double>> initial_values;  // By variable.
   std::optional<ExprId> initial_condition;
   Position initial_position;
 };
 
 // Fills the chain, states and rewards of a model that has its layout, expressions and reward names.
-void BuildNetwork(const Network& network, const ModelLimits& limits, ModelData& model,
+// The model keeps the network as its rules, if it needs any.
+void BuildNetwork(Network network, const ModelLimits& limits, ModelData& model,
                   Diagnostics& diagnostics);
 
-// The network's one initial state, packed.
-std::vector<Word> FindInitialState(const Network& network, const ModelData& model,
-                                   Diagnostics& diagnostics);
+// See Explorer::Extend.
+void ExtendNetwork(const Network& network, ModelData& model, Explorer::Visit visit,
+                   Diagnostics& diagnostics);
+
+// The rules of a model that was built from `network`, or null if it has every state there can be.
+std::shared_ptr<const Rules> KeepNetwork(Network network, const ModelData& model,
+                                         SourceName source);
+
+// Reports each of the network's initial states, packed. It is an error if there is none.
+void FindInitialStates(const Network& network, const ModelData& model, const ModelLimits& limits,
+                       absl::FunctionRef<void(const Word*)> report, Diagnostics& diagnostics);
 
 }  // namespace whenabouts

@@ -1,5 +1,6 @@
 #include "core/model/state_space/state_table.h"
 
+#include <algorithm>
 #include <bit>
 
 #include "core/model/state_space/growth.h"
@@ -50,6 +51,18 @@ StateIndex StateTable::Insert(const Word* state, std::uint32_t hash) {
     while (same < words_ && known[same] == state[same]) ++same;
     if (same == words_) return slot.number - 1;
   }
+}
+
+std::optional<StateIndex> StateTable::Find(const Word* state) const {
+  const std::uint32_t hash = Hash(state);
+  const std::size_t mask = slots_.size() - 1;
+  for (std::size_t place = hash & mask; slots_[place].number != 0; place = (place + 1) & mask) {
+    const StateIndex index = slots_[place].number - 1;
+    if (slots_[place].hash == hash && std::equal(state, state + words_, (*this)[index])) {
+      return index;
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace whenabouts

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -26,6 +27,7 @@ class StateTable {
   std::uint32_t Hash(const Word* state) const;
   // The state's number, new or old.
   StateIndex Insert(const Word* state, std::uint32_t hash);
+  std::optional<StateIndex> Find(const Word* state) const;
 
   std::vector<Word> TakeStates() && { return std::move(states_); }
 

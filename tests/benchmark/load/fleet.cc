@@ -9,8 +9,8 @@
 #include <thread>
 
 #include "absl/strings/str_format.h"
-#include "server/api/names.h"
-#include "server/api/updates.h"
+#include "proto/support/names.h"
+#include "proto/support/updates.h"
 #include "tests/benchmark/load/load.h"
 #include "whenabouts/v1/service.grpc.pb.h"
 

@@ -5,8 +5,8 @@
 
 #include "absl/strings/str_format.h"
 #include "core/transient/enclosure.h"
-#include "server/api/await.h"
-#include "server/api/methods.h"
+#include "proto/support/methods.h"
+#include "server/service/common/await.h"
 #include "server/service/service.h"
 #include "server/store/open.h"
 #include "tests/benchmark/cases.h"

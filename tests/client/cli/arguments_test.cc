@@ -90,8 +90,19 @@ TEST(Arguments, MistakesNameTheFlagAndTheValue) {
   EXPECT_THAT(Refusal({}), HasSubstr("analyze"));
 }
 
+TEST(Arguments, APercentageIsRoundedOnce) {
+  // 0.7 / 100 and 1.1 / 100 are each a neighbour of the nearest double.
+  for (const auto& [text, value] : {std::pair("0.7%", 0.007), std::pair("1.1 %", 0.011),
+                                    std::pair("5%", 0.05), std::pair("7e-3%", 7e-5)}) {
+    EXPECT_EQ(Accepted({"analyze", "m", "--threshold", text}).question.threshold(), value) << text;
+  }
+}
+
 TEST(Arguments, CommonSlipsGetAdvice) {
-  EXPECT_THAT(Refusal({"analyze", "m", "--threshold", "2%"}), HasSubstr("write 5% as 0.05"));
+  EXPECT_THAT(Refusal({"analyze", "m", "--threshold", "0,5%"}), HasSubstr("such as 5% or 0.1%"));
+  EXPECT_THAT(Refusal({"fleet", "m", "l", "--column", "Pump"}), HasSubstr("roles asset, time"));
+  EXPECT_THAT(Refusal({"fleet", "m", "l", "--column", "asset="}), HasSubstr("lacks a heading"));
+  EXPECT_THAT(Refusal({"analyze", "m", "--legend", "l"}), HasSubstr("LOG"));
   EXPECT_THAT(Refusal({"monitor", "lst"}), HasSubstr("lst"));
   EXPECT_THAT(Refusal({"monitor"}), HasSubstr("observe"));
   EXPECT_THAT(Refusal({"status", "--server", "http://127.0.0.1:1"}), HasSubstr("HOST:PORT"));

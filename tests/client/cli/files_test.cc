@@ -1,4 +1,4 @@
-#include "client/cli/files.h"
+#include "client/cli/input/files.h"
 
 #include <unistd.h>
 

@@ -1,4 +1,4 @@
-#include "client/cli/numbers.h"
+#include "client/cli/output/numbers.h"
 
 #include <cmath>
 #include <limits>

@@ -1,8 +1,8 @@
 #include <sstream>
 
-#include "client/cli/analysis_view.h"
-#include "client/cli/live_block.h"
-#include "client/cli/result_text.h"
+#include "client/cli/output/analysis_view.h"
+#include "client/cli/output/live_block.h"
+#include "client/cli/output/text/result_text.h"
 #include "gmock/gmock.h"
 #include "google/protobuf/text_format.h"
 
@@ -29,41 +29,41 @@ constexpr char kWindows[] = R"(
 constexpr char kMax[] = "max { lower: 0.05370851 upper: 0.05370909 } ";
 constexpr char kMin[] = "min { lower: 0.02087611 upper: 0.02087649 } ";
 
-Topic TopicOf(const std::string& question, const std::string& observations) {
+AskedQuestion TopicOf(const std::string& question, const std::string& observations) {
   return {FromText<v1::Question>(question),
           FromText<v1::AnalyzeResponse>(observations).observations()};
 }
 
-std::string Closing(const Topic& topic, const std::string& update) {
-  return ClosingLine(topic, FromText<v1::Update>(update));
+std::string Closing(const AskedQuestion& asked, const std::string& update) {
+  return ClosingLine(asked, FromText<v1::Update>(update));
 }
 
 TEST(ClosingLine, BlamesTheTimingOnlyOnceTheGapsAreClosed) {
-  const Topic topic = TopicOf(kRisk, kWindows);
+  const AskedQuestion asked = TopicOf(kRisk, kWindows);
   const std::string sides = std::string(kMax) + kMin + "elapsed_seconds: 0.012 ";
-  EXPECT_EQ(Closing(topic, sides + "stop_reason: STOP_REASON_CONVERGED"),
+  EXPECT_EQ(Closing(asked, sides + "stop_reason: STOP_REASON_CONVERGED"),
             "The risk is between 2.08% and 5.38%, depending on when the observations were made. "
             "Stopped after 0.012 s because the bounds are within the tolerance.");
-  EXPECT_EQ(Closing(topic, sides + "stop_reason: STOP_REASON_TIME_LIMIT"),
+  EXPECT_EQ(Closing(asked, sides + "stop_reason: STOP_REASON_TIME_LIMIT"),
             "The risk is between 2.08% and 5.38% whenever the observations were made; the true "
             "range may be narrower. Stopped after 0.012 s because the time limit was reached.");
 }
 
 TEST(ClosingLine, ClaimsOnlyWhatOneSideShows) {
-  const Topic topic = TopicOf(kRisk, kWindows);
-  EXPECT_THAT(Closing(topic, kMax),
+  const AskedQuestion asked = TopicOf(kRisk, kWindows);
+  EXPECT_THAT(Closing(asked, kMax),
               StartsWith("The risk is at most 5.371% whenever the observations were made, and at "
                          "its highest at least 5.3708%."));
-  EXPECT_THAT(Closing(topic, kMin),
+  EXPECT_THAT(Closing(asked, kMin),
               StartsWith("The risk is at least 2.0876% whenever the observations were made, and at "
                          "its lowest at most 2.0877%."));
 }
 
 TEST(ClosingLine, AMeanTimeIsNoPercentageAndMayBeInfinite) {
-  const Topic topic = TopicOf(R"(property: "T=? [F failed]")", "");
-  EXPECT_THAT(Closing(topic, "max { lower: inf upper: inf }"),
+  const AskedQuestion asked = TopicOf(R"(property: "T=? [F failed]")", "");
+  EXPECT_THAT(Closing(asked, "max { lower: inf upper: inf }"),
               StartsWith("The value in the initial state is infinity."));
-  EXPECT_THAT(Closing(topic, "max { lower: 38.4 upper: 38.5 } at: 2"),
+  EXPECT_THAT(Closing(asked, "max { lower: 38.4 upper: 38.5 } at: 2"),
               StartsWith("The value at time 2 is between 38.39 and 38.5."));
 }
 
@@ -85,8 +85,8 @@ TEST(ResultText, ShowsEverythingThatWasAskedFor) {
             likely_states { description: "wear=3" probability: 1 } influence: [0.001, 0.002] }
       outlook { horizon: 12 max { lower: 0.3 upper: 0.3125 } min { lower: 0.25 upper: 0.26 } }
       verdict: VERDICT_DEPENDS_ON_TIMING stop_reason: STOP_REASON_THRESHOLD_SETTLED)");
-  const Topic topic = TopicOf(kRisk, kWindows);
-  EXPECT_EQ(ResultText(topic, update), R"(Highest risk   0.05370851 to 0.0537091
+  const AskedQuestion asked = TopicOf(kRisk, kWindows);
+  EXPECT_EQ(ResultText(asked, update), R"(Highest risk   0.05370851 to 0.0537091
 Lowest risk    0.0208761 to 0.0208765
 
 The most extreme timings found
@@ -112,36 +112,36 @@ Outlook
   12        25% to 31.3%
 
 DEPENDS ON TIMING: the risk is above the threshold of 0.05 under some timings and not under others.
-)" + ClosingLine(topic, update) + "\n");
+)" + ClosingLine(asked, update) + "\n");
 }
 
 TEST(ResultText, SpeaksDatesAndKeepsALogsTextFromSteeringTheTerminal) {
-  const Topic topic = TopicOf(kRisk, R"(observations {
+  const AskedQuestion asked = TopicOf(kRisk, R"(observations {
       window { earliest: 3 latest: 4 } observed: "ok\x1b[2J"
       window_text: "2026-04-01T00:00:00+02:00..2026-05-01T00:00:00+02:00" })");
-  const std::string text = ResultText(topic, FromText<v1::Update>(R"(
+  const std::string text = ResultText(asked, FromText<v1::Update>(R"(
       max { witness: 3.5 witness_dates: "2026-04-16T06:30:15.5+02:00" })"));
   EXPECT_THAT(
       text, HasSubstr(R"(ok\x1b[2J   2026-04-01 00:00 to 2026-05-01 00:00   2026-04-16 06:30:15)"));
 }
 
 TEST(ResultText, KeepsLateOrNarrowWindowsApartAndWitnessesWithinThem) {
-  const Topic topic = TopicOf(kRisk, R"(
+  const AskedQuestion asked = TopicOf(kRisk, R"(
       observations { window { earliest: 1 latest: 1.23456789012 } observed: "a" }
       observations { window { earliest: 3 latest: 4 } observed: "b" }
       observations { window { earliest: 1700000000 latest: 1700000060 } observed: "c" })");
-  const std::string text = ResultText(topic, FromText<v1::Update>(R"(
+  const std::string text = ResultText(asked, FromText<v1::Update>(R"(
       max { witness: [1.2345678901, 3.333333333333, 1700000030.5] })"));
   EXPECT_THAT(text, ContainsRegex("1 to 1.23456789012 +1.23456789012\n"));
   EXPECT_THAT(text, ContainsRegex("3 to 4 +3.3333333\n"));
   EXPECT_THAT(text, ContainsRegex("1700000000 to 1700000060 +1700000030.5\n"));
 }
 
-TEST(Topic, EveryWayToAskForAProbabilityGivesARisk) {
+TEST(AskedQuestion, EveryWayToAskForAProbabilityGivesARisk) {
   for (const char* property : {"P=? [F a]", "Pmax=? [F a]", " P min =?[F a]", "P\t=? [F a]"}) {
-    Topic topic;
-    topic.question.set_property(property);
-    EXPECT_EQ(topic.Noun(), "risk") << property;
+    AskedQuestion asked;
+    asked.question.set_property(property);
+    EXPECT_EQ(asked.Noun(), "risk") << property;
   }
   EXPECT_EQ(TopicOf(R"(property: "P=1")", "").Noun(), "value");
 }

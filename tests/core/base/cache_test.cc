@@ -30,6 +30,20 @@ bool Computes(Cache& cache, const std::string& key, std::size_t bytes = kBlobByt
   return computed;
 }
 
+TEST(Cache, ATrimDropsWhatWasNotUsedSinceTheLastAndSparesOtherSections) {
+  Cache other(kRoomForThree);
+  Cache cache = other.NewSection();
+  Computes(other, "a");
+  for (const char* key : {"a", "b"}) Computes(cache, key);
+  cache.Trim();
+  EXPECT_FALSE(Computes(cache, "a"));
+  cache.Trim();
+  EXPECT_EQ(cache.stats().bytes, other.stats().bytes);
+  EXPECT_FALSE(Computes(cache, "a"));
+  EXPECT_FALSE(Computes(other, "a"));
+  EXPECT_TRUE(Computes(cache, "b"));
+}
+
 TEST(Cache, EvictsTheLeastRecentlyUsed) {
   Cache cache(kRoomForThree);
   for (const char* key : {"a", "b", "c"}) EXPECT_TRUE(Computes(cache, key));

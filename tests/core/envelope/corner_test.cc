@@ -1,4 +1,4 @@
-#include "core/envelope/corner.h"
+#include "core/envelope/search/corner.h"
 
 #include <gtest/gtest.h>
 
@@ -7,6 +7,8 @@
 
 namespace whenabouts::testing {
 namespace {
+
+using namespace envelope;
 
 TEST(Corner, EachSideTakesItsEndOfEveryStraightScan) {
   const std::vector<WindowScan> scans = {

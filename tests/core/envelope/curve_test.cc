@@ -1,19 +1,22 @@
 // The enclosures that the proof rests on, with cells and degrees so coarse that remainders matter.
 
-#include "core/envelope/curve.h"
+#include "core/envelope/proof/curves/curve.h"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 
-#include "core/envelope/bezier.h"
-#include "core/envelope/forward_envelope.h"
-#include "core/envelope/pairs.h"
-#include "core/envelope/row_curves.h"
+#include "core/envelope/proof/curves/bezier.h"
+#include "core/envelope/proof/curves/row_curves.h"
+#include "core/envelope/proof/forward/forward_envelope.h"
+#include "core/envelope/proof/pairs.h"
+#include "core/envelope/search/partition.h"
 #include "tests/core/oracle/random_case.h"
 
 namespace whenabouts::testing {
 namespace {
+
+using namespace envelope;
 
 constexpr double kTail = 1e-24;
 
@@ -123,9 +126,9 @@ TEST_P(RandomCurve, TheForwardEnvelopeHoldsEveryBelief) {
     const JumpChain chain = JumpChain::Create(model->chain().rates, {}, {}).value();
     const Problem problem =
         MakeProblem(*model, question.ToQuery(copies).evidence, {chain, nullptr, kTail}, {}).value();
-    const Layers layers(problem, false);
+    const Layers layers = Layers::Create(problem, false, {}, {}).value();
     const BeliefBox box =
-        ComputeForwardEnvelope(layers, layers.CoarsestPartition(), by, {})->back();
+        ComputeForwardEnvelope(layers, CoarsestPartition(layers), by, {})->back()[0];
     for (std::size_t trial = 0; trial < 2 * question.rates.size(); ++trial) {
       Timing timing(question.windows.size());
       for (std::size_t index = 0; index < timing.size(); ++index) {
@@ -169,6 +172,28 @@ TEST(RowCurves, AllowForTheRoundingOfALongSumAndRefuseAHugeOne) {
   };
   EXPECT_GE(meet(1)->controls[0][0], rows.Upper(0)[0] + 0x1p-49);
   EXPECT_TRUE(absl::IsOutOfRange(meet(1e150).status()));
+}
+
+// The cover queues a piece's ends once, and later only the middle and the apexes of its halves.
+TEST(Halve, AnApexCoversItsHalfTogetherWithTheEndThatWasQueued) {
+  constexpr std::size_t kDegree = 32;
+  constexpr double kBump = 0x1p-20;
+  for (const bool mirrored : {false, true}) {
+    const auto column = [&](std::size_t control) {
+      return 2 * (mirrored ? kDegree - control : control);
+    };
+    // An end whose value has cancelled, so that only its magnitude is large, and a bump beside it.
+    Block piece(1, 2 * (kDegree + 1));
+    piece[column(0) + 1][0] = 1;
+    piece[column(1)][0] = piece[column(1) + 1][0] = kBump;
+    const auto [left, right] = Halve(piece);
+    const Block& half = mirrored ? right : left;
+    EXPECT_EQ(half[column(0)][0], 0);
+    // The exact half leaves its end with a slope of degree * bump / 2, and the quadratic with twice
+    // its apex.
+    EXPECT_GE(2 * Apex(half)[0][0], kDegree * kBump / 2);
+    EXPECT_EQ(left[2 * kDegree][0], right[0][0]);
+  }
 }
 
 TEST(Pairs, RescalingKeepsATinyPositiveValue) {

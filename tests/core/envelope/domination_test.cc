@@ -1,4 +1,4 @@
-#include "core/envelope/domination.h"
+#include "core/envelope/proof/domination.h"
 
 #include <gtest/gtest.h>
 
@@ -11,6 +11,8 @@
 
 namespace whenabouts::testing {
 namespace {
+
+using namespace envelope;
 
 constexpr std::size_t kStates = 5;
 constexpr double kLeeway = 1e-10;

@@ -25,7 +25,8 @@ inline std::string Show(const Evidence& evidence) {
   std::string text;
   for (const Observation& observation : evidence) {
     absl::StrAppend(&text, text.empty() ? "" : "; ", Show(observation.window), " ",
-                    observation.observed);
+                    observation.observed, observation.action.empty() ? "" : " -> ",
+                    observation.action);
   }
   return text;
 }

@@ -3,6 +3,7 @@
 #include <zip.h>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 
 namespace whenabouts {
 namespace {
@@ -40,6 +41,16 @@ std::string Zip(const ZipParts& parts, bool compress) {
   return bytes;
 }
 
+std::string xml::Rows(const std::string& table) {
+  std::string rows;
+  for (const absl::string_view line : absl::StrSplit(table, '\n')) {
+    std::string cells;
+    for (const absl::string_view cell : absl::StrSplit(line, ',')) cells += Text(std::string(cell));
+    rows += Row(cells);
+  }
+  return rows;
+}
+
 ZipParts TestWorkbook::Parts() const {
   ZipParts parts;
   std::string list;
@@ -50,7 +61,8 @@ ZipParts TestWorkbook::Parts() const {
     const std::string part = absl::StrCat("xl/sheets/", name, ".xml");
     absl::StrAppend(&list, "<sheet name='", name, "' r:id='", name, "'/>");
     links += Relationship(name, "worksheet", "/" + part);
-    parts[part] = Element("x:worksheet", Element("x:sheetData", sheets[i]));
+    parts[part] = Element("x:worksheet", Element("x:sheetData", sheets[i]) +
+                                             Element("x:mergeCells", i == 0 ? merged : ""));
   }
   parts["_rels/.rels"] =
       Element("Relationships", Relationship("a", "officeDocument", "xl/book.xml"));

@@ -18,8 +18,19 @@ struct TestWorkbook {
   std::string styles;
   std::string settings;
   std::string relationships;
+  std::string merged;  // The <mergeCell> elements of the first sheet.
 
   ZipParts Parts() const;
 };
+
+namespace xml {
+inline std::string Text(const std::string& text) {
+  return "<c t='inlineStr'><is><t>" + text + "</t></is></c>";
+}
+inline std::string Number(const std::string& value) { return "<c><v>" + value + "</v></c>"; }
+inline std::string Row(const std::string& cells) { return "<row>" + cells + "</row>"; }
+// The rows of a table such as "time,observed\n1,ok", with every cell as text.
+std::string Rows(const std::string& table);
+}  // namespace xml
 
 }  // namespace whenabouts

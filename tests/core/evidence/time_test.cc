@@ -36,8 +36,6 @@ TEST(CheckEvidence, NamesThePlaceAndTheCause) {
   EXPECT_THAT(second({{-1, 6}}), IsRefusal("-1 is negative"));
   EXPECT_THAT(second({{6, 6}}, " "), IsRefusal("'observed' is empty"));
   EXPECT_THAT(second({{0, 1}}), IsRefusal("observation 2 (0 to 1) is earlier than observation 1"));
-  EXPECT_THAT(second({{3, 3}}), IsRefusal("observation 1 (1 to 5) and observation 2 (3) overlap"));
-  EXPECT_THAT(second({{4.5, 6}}), IsRefusal("Narrow them"));
 }
 
 TEST(ParseWindow, ReadsNumbers) {

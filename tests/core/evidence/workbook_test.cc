@@ -10,11 +10,10 @@
 namespace whenabouts {
 namespace {
 
-std::string Text(const std::string& text) {
-  return "<c t='inlineStr'><is><t>" + text + "</t></is></c>";
-}
-std::string Number(const std::string& value) { return "<c><v>" + value + "</v></c>"; }
-std::string Row(const std::string& cells) { return "<row>" + cells + "</row>"; }
+using xml::Number;
+using xml::Row;
+using xml::Text;
+
 std::string Header() { return Row(Text("time") + Text("observed")); }
 std::string Repeat(const std::string& text, int count) {
   std::string repeated;
@@ -70,7 +69,7 @@ TEST(Workbook, ADateIsThePeriodThatItsFormatShows) {
   EXPECT_EQ(ReadFormatted("46027.249999999993", "14"), "4.25 a");
   EXPECT_EQ(ReadFormatted("46054", "17"), "31..59 a");
   EXPECT_EQ(ReadFormatted("46054", R"([$-409]mmmm\ yyyy;@)"), "31..59 a");
-  EXPECT_EQ(ReadFormatted("46055", "mmm-yy"), "32..33 a");
+  EXPECT_EQ(ReadFormatted("46055", "mmm-yy"), "31..59 a");
   EXPECT_EQ(ReadFormatted("46027", R"(DD.MM.YYYY "shift")"), "4..5 a");
   EXPECT_EQ(ReadFormatted("46027", "yyyy-mm-dd h:mm AM/PM"), "4 a");
   EXPECT_EQ(ReadFormatted("2.5", R"([Red]0.0 "days"\h)"), "2.5 a");

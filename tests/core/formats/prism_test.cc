@@ -160,7 +160,6 @@ TEST(Prism, RefusesWithPlaceAndCause) {
           {WithCommands("", "const float a = 1;"), "expected int, double or bool"},
           {WithCommands("", "label \"init\" = true;"), "built in"},
           {WithCommands("", "label \"a\" = 1;"), "a label must be a Boolean"},
-          {WithCommands("", "init x > 0 endinit"), "several initial states", kUnsupported},
           {WithCommands("", "init x > 2 endinit"), "no state meets"},
           {WithCommands("y : bool init true;", "init x = 0 endinit"), "with an init block"},
           {WithCommands("", "module n [] true -> (x' = 1); endmodule"), "belongs to 'm'"},

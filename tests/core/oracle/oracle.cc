@@ -142,12 +142,34 @@ std::vector<Range> ExactAbsorption(const Rates& rates, const StateSet& fixed, co
 
 std::optional<ExactValue> ExactTiming(const Rates& rates, const std::vector<Vector>& chances,
                                       const Timing& timing, const Vector& weights) {
-  const Matrix generator = Generator(rates);
-  Matrix joint(1, rates.size());
-  arb_one(joint.at(0, 0));
+  std::vector<ExactRow> rows;
   for (std::size_t index = 0; index < timing.size(); ++index) {
-    joint = joint * Exponential(generator, index == 0 ? 0 : timing[index - 1], timing[index]) *
-            Diagonal(chances[index]);
+    Rates diagonal(rates.size(), Vector(rates.size()));
+    for (std::size_t state = 0; state < rates.size(); ++state)
+      diagonal[state][state] = chances[index][state];
+    rows.push_back({timing[index], {diagonal}});
+  }
+  Vector first(rates.size());
+  first[0] = 1;
+  return ExactHistory(rates, first, 0, rows, weights);
+}
+
+std::optional<ExactValue> ExactHistory(const Rates& rates, const Vector& shares, double begin,
+                                       const std::vector<ExactRow>& rows, const Vector& weights) {
+  const Matrix generator = Generator(rates);
+  Matrix joint = Transposed(Column(shares));
+  const Matrix total = joint * Column(Vector(rates.size(), 1));
+  arb_mat_scalar_div_arb(joint.get(), joint.get(), total.at(0), kBits);
+  for (const auto& [time, matrices] : rows) {
+    joint = joint * Exponential(generator, std::exchange(begin, time), time);
+    for (const Rates& entries : matrices) {
+      Matrix matrix(rates.size(), rates.size());
+      for (std::size_t at = 0; at < rates.size() * rates.size(); ++at) {
+        arb_set_d(matrix.at(at / rates.size(), at % rates.size()),
+                  entries[at / rates.size()][at % rates.size()]);
+      }
+      joint = joint * matrix;
+    }
   }
   const Matrix likelihood = joint * Column(Vector(rates.size(), 1));
   if (arb_is_positive(likelihood.at(0)) == 0) return std::nullopt;

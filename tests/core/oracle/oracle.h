@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
+#include "core/filter/filter.h"
 #include "core/model/ctmc.h"
-#include "core/query/filter.h"
 #include "core/transient/block.h"
 
 // Exact values by Arb's ball arithmetic, sharing no code with the product. Each is returned as the
@@ -31,6 +31,16 @@ struct ExactValue {
   Range risk;
   Range log_likelihood;
 };
+
+// At its time, the belief is multiplied by each of the matrices in turn.
+struct ExactRow {
+  double time = 0;
+  std::vector<Rates> matrices;
+};
+
+// From the distribution that `shares` give at time `begin`. Empty if the rows are impossible.
+std::optional<ExactValue> ExactHistory(const Rates& rates, const Vector& shares, double begin,
+                                       const std::vector<ExactRow>& rows, const Vector& weights);
 
 // From state 0. Empty if the timing is impossible.
 std::optional<ExactValue> ExactTiming(const Rates& rates, const std::vector<Vector>& chances,

@@ -68,6 +68,26 @@ TEST(ParseProperty, ReadsEveryForm) {
   }
 }
 
+TEST(ParseProperty, KnowsItsHorizon) {
+  const ModelPtr model = Queue();
+  const std::vector<std::pair<std::string, std::optional<double>>> cases = {
+      {"P=? [F<=T full]", 2},
+      {"P=? [G<3 full]", 3},
+      {"P=? [F=0 full]", 0},
+      {"P=? [F[1,4] full]", 4},
+      {"P=? [G>=5 full]", 5},
+      {"P=? [n>0 U>6 full]", 6},
+      {"R=? [I=0]", 0},
+      {"R=? [C<=7]", 7},
+      {"P=? [F[0.1+0.2,0.3] full]", 0.3},
+      {"P=? [F full]", std::nullopt},
+      {"T=? [F full]", std::nullopt},
+      {"full", std::nullopt}};
+  for (const auto& [text, horizon] : cases) {
+    EXPECT_EQ(ParseProperty(text, *model, {}).value().Horizon(), horizon) << text;
+  }
+}
+
 TEST(ParseProperty, RefusesWithColumnAndCause) {
   const ModelPtr model = Queue();
   const std::vector<Refusal> refusals = {

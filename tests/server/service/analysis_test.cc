@@ -3,7 +3,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
-#include "server/service/model_builder.h"
+#include "server/service/catalog/model_builder.h"
 #include "tests/server/service/caller.h"
 
 namespace whenabouts {
@@ -66,6 +66,29 @@ TEST(Service, TracksTheElementsOfALargeTreeThatAQueryMentions) {
       LastUpdate(service, "definition { source { files " + FileText(gate + ";" + events) + R"(} }
       question { property: "P=? [F<=1 E17_failed]" }
       evidence { observations { window_text: "1..2" observed: '!e17_failed & "E3_failed"' } })"),
+      0.5);
+  const std::string tree = "definition { source { files " +
+                           FileText("toplevel U; U or T A; A lambda=1;" +
+                                    gate.substr(gate.find(';') + 1) + ";" + events) +
+                           " } } ";
+  for (const char* mention : {"question { quantity: QUANTITY_LIKELIHOOD initial: '!E5_failed' }",
+                              "question { quantity: QUANTITY_LIKELIHOOD } evidence { observations "
+                              "{ window_text: '1..2' observed: '!failed' action: 'new(A)' } }"}) {
+    EXPECT_EQ(LastUpdate(service, tree + mention).status(), absl::OkStatus()) << mention;
+  }
+}
+
+TEST(Service, AnObservationMayHoldOnlyInAStateThatAnActionLeadsTo) {
+  Service service;
+  ExpectFuseRisk(
+      LastUpdate(
+          service,
+          "definition { source { files " +
+              FileText("ctmc module m x : [0..2] init 0; [] x = 1 -> 0.5 : (x' = 2); endmodule") +
+              R"x( } }
+      question { property: "P=? [F<=1 x=2]" }
+      evidence { observations { window_text: "1" action: "(x'=1)" }
+                 observations { window_text: "2..3" observed: "x=1" } })x"),
       0.5);
 }
 

@@ -5,7 +5,7 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
-#include "server/api/updates.h"
+#include "proto/support/updates.h"
 
 namespace whenabouts {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/base/status_macros.h"
-#include "server/api/await.h"
-#include "server/api/methods.h"
+#include "proto/support/methods.h"
+#include "server/service/common/await.h"
 #include "server/service/service.h"
 #include "tests/server/support.h"
 #include "whenabouts/v1/service.pb.h"

@@ -3,7 +3,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
-#include "server/api/updates.h"
+#include "proto/support/updates.h"
 #include "server/store/work.h"
 #include "tests/server/service/caller.h"
 
@@ -75,8 +75,6 @@ TEST_F(Stored, ARefusedChangeChangesNothing) {
   EXPECT_EQ(ReasonOf(Append("", "ok")), "INVALID_EVIDENCE");
   EXPECT_EQ(ReasonOf(Append("2026-03", "ok")), "INVALID_EVIDENCE");
   EXPECT_EQ(ReasonOf(Append("6", "ok" + std::string(20'000, ' '))), "LIMIT_EXCEEDED");
-  EXPECT_THAT(std::string(Append("1.5..3", "ok").status().message()),
-              HasSubstr("observation 1 (1 to 2) and the new observation (1.5 to 3) overlap"));
   EXPECT_EQ(ReasonOf(Ask<v1::AppendObservationsResponse>(R"(name: 'monitors/a'
       observations { window_text: '6' observed: 'ok' } observations { window { earliest: nan } observed: 'ok' })")),
             "INVALID_EVIDENCE");
@@ -211,9 +209,10 @@ TEST_F(Stored, AMonitorFollowsThePresent) {
 
 TEST_F(Stored, AnImportIsRepeatableAndRespectsCorrections) {
   const auto import = [&](const std::string& log, const std::string& more = kPumpSettings) {
-    return Ask<v1::ImportMonitorsResponse>("log " + FileText("asset,time,observed\n" + log) + more);
+    return Ask<v1::ImportMonitorsResponse>("log " + FileText("asset,time,observed,note\n" + log) +
+                                           more);
   };
-  const std::string log = "a,3..4,ok\nb,1,smooth\nb,1,smooth\na,4.5,ok\n";
+  const std::string log = "a,3..4,ok,\nb,1,smooth,first\nb,1,smooth,second\na,4.5,ok,\n";
   const auto first = import(log).value();
   EXPECT_TRUE(first.monitors(0).created());
   EXPECT_EQ(first.monitors(1).added_observations(), 2);
@@ -221,14 +220,14 @@ TEST_F(Stored, AnImportIsRepeatableAndRespectsCorrections) {
                   "name: 'monitors/a' observation { id: 2 window_text: '4..5' observed: 'worn' }")
                   .ok());
   ASSERT_TRUE(Append("5..6", "worn").ok());
-  const auto second = import(log + "a,5..6,worn\nb,1,smooth\n").value();
+  const auto second = import(log + "a,5..6,worn,\nb,1,smooth,third\n").value();
   EXPECT_FALSE(second.monitors(0).created());
   EXPECT_EQ(second.monitors(0).skipped_observations(), 3);
   EXPECT_EQ(second.monitors(1).added_observations(), 1);
   EXPECT_EQ(Answer().monitor().revision(), 3);
   ExpectPump(Answer().monitor().update());
 
-  const auto refused = import("c,1,ok\nb,2,ok\na,0.5,ok & worn\n");
+  const auto refused = import("c,1,ok,\nb,2,ok,\na,0.5,ok & worn,\n");
   EXPECT_THAT(std::string(refused.status().message()), HasSubstr("given, row 4"));
   EXPECT_EQ(
       ReasonOf(import(log, PumpWith("calendar { start: '2026-01-01' time_unit: TIME_UNIT_DAY }"))),
@@ -305,7 +304,9 @@ TEST_F(Stored, HoldsMonitorsToTheLimits) {
 }
 
 TEST_F(Stored, AMonitorWhoseModelNoLongerBuildsShowsAFailure) {
-  ASSERT_TRUE(Create().ok());
+  ASSERT_TRUE(Create(PumpWith("calendar { start: '2020-01-01' time_unit: TIME_UNIT_YEAR }",
+                              "follow_period_seconds: 3600"))
+                  .ok());
   ASSERT_FALSE(Answer().monitor().has_failure());
   service_ = nullptr;
   // As when its period passes while no server runs.

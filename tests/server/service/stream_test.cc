@@ -2,9 +2,9 @@
 #include <thread>
 
 #include "absl/strings/str_cat.h"
-#include "server/api/updates.h"
-#include "server/service/board.h"
-#include "server/service/response_channel.h"
+#include "proto/support/updates.h"
+#include "server/service/common/response_channel.h"
+#include "server/service/watch/board.h"
 #include "tests/server/support.h"
 
 namespace whenabouts {

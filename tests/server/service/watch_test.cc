@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
-#include "server/api/updates.h"
+#include "proto/support/updates.h"
 #include "tests/server/service/caller.h"
 #include "tests/server/service/shared_store.h"
 

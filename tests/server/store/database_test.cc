@@ -105,7 +105,8 @@ TEST_F(Store, RefusesANewerVersionUntouched) {
   const auto newer = MigrationsAnd({"CREATE TABLE later (a BIGINT)"});
   ASSERT_TRUE(Open(scratch_.location(), newer).ok());
   const std::string before = BytesOf(scratch_.location());
-  EXPECT_THAT(MessageOf(Open(scratch_.location()).status()), HasSubstr("version 2"));
+  EXPECT_THAT(MessageOf(Open(scratch_.location()).status()),
+              HasSubstr("version " + std::to_string(newer.size())));
   EXPECT_EQ(BytesOf(scratch_.location()), before);
   database_ = Open(scratch_.location(), newer).value();
   EXPECT_TRUE(Do(FindModel, "models/m").ok());
@@ -152,7 +153,7 @@ TEST_F(Store, IsFilledByACopyOfEveryTableButOnlyWhenEmpty) {
   change.request_id = "r";
   ASSERT_TRUE(Do(CommitChange, change).ok());
   const std::string job = Do(AddJob, JobOn("models/m"), 10).value().name();
-  ClaimOne(WorkKind::kJob);
+  LeaseOne(WorkKind::kJob);
   const std::size_t tables = Do([](Transaction& t) { return t.LockSchema(); }).value().size();
   database_.swap(source);
 
@@ -163,7 +164,7 @@ TEST_F(Store, IsFilledByACopyOfEveryTableButOnlyWhenEmpty) {
   EXPECT_THAT(counts, testing::Each(testing::Pair(testing::_, testing::Gt(0))));
   EXPECT_EQ(Do(ReadObservations, "monitors/a").value().at(0).id(), 7);
   EXPECT_EQ(Do(ReadJobRequest, job).value().model(), "models/m");
-  EXPECT_EQ(ClaimOne(WorkKind::kJob).name, job);
+  EXPECT_EQ(LeaseOne(WorkKind::kJob).name, job);
 }
 
 TEST_F(Store, GivesEachPieceOfWorkToOneClaimant) {
@@ -176,38 +177,38 @@ TEST_F(Store, GivesEachPieceOfWorkToOneClaimant) {
                 return status;
               }).ok());
   std::mutex mutex;
-  std::multiset<std::string> claimed;
+  std::multiset<std::string> leased;
   std::vector<std::jthread> claimants(4);
   for (std::jthread& claimant : claimants) {
     claimant = std::jthread([&] {
       for (bool more = true; more;) {
-        const auto leases = Do(Claim, WorkKind::kJob, 3, kLong).value();
+        const auto leases = Do(AcquireLeases, WorkKind::kJob, 3, kLong).value();
         const std::lock_guard lock(mutex);
-        for (const Lease& lease : leases) claimed.insert(lease.name);
+        for (const Lease& lease : leases) leased.insert(lease.name);
         more = !leases.empty();
       }
     });
   }
   claimants.clear();
-  EXPECT_EQ(claimed.size(), kPieces);
-  EXPECT_EQ(std::set(claimed.begin(), claimed.end()).size(), kPieces);
+  EXPECT_EQ(leased.size(), kPieces);
+  EXPECT_EQ(std::set(leased.begin(), leased.end()).size(), kPieces);
 }
 
 TEST_F(Store, ALeaseHoldsUntilAnotherClaimsOrTheWorkIsQueuedAgain) {
   ASSERT_TRUE(Do(Enqueue, WorkKind::kJob, "w").ok());
   EXPECT_FALSE(IsDue(WorkKind::kMonitor));
-  const Lease first = ClaimOne(WorkKind::kJob, kLapsed);
+  const Lease first = LeaseOne(WorkKind::kJob, kLapsed);
   EXPECT_TRUE(Do(Renew, first, kLong).value());
   EXPECT_FALSE(IsDue(WorkKind::kJob));
   EXPECT_TRUE(Do(Renew, first, kLapsed).value());
-  const Lease second = ClaimOne(WorkKind::kJob);
+  const Lease second = LeaseOne(WorkKind::kJob);
   EXPECT_EQ(second.attempts, 2);
   EXPECT_FALSE(Do(Renew, first, kLong).value());
   ASSERT_TRUE(Do(Release, first, std::nullopt).ok());
   EXPECT_TRUE(Do(Holds, second).value());
   ASSERT_TRUE(Do(Enqueue, WorkKind::kJob, "w").ok());
   EXPECT_FALSE(Do(Holds, second).value());
-  EXPECT_EQ(ClaimOne(WorkKind::kJob).attempts, 1);
+  EXPECT_EQ(LeaseOne(WorkKind::kJob).attempts, 1);
   ASSERT_TRUE(Do(RevokeAllLeases).ok());
   EXPECT_TRUE(IsDue(WorkKind::kJob));
 }

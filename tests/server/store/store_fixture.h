@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/service/storage.h"
+#include "server/service/common/storage.h"
 #include "server/store/jobs.h"
 #include "server/store/models.h"
 #include "server/store/monitor_writes.h"
@@ -56,10 +56,10 @@ class Store : public testing::Test {
     return {stage, update};
   }
 
-  Lease ClaimOne(WorkKind kind, absl::Duration term = kLong) {
-    return Do(Claim, kind, 1, term).value().at(0);
+  Lease LeaseOne(WorkKind kind, absl::Duration term = kLong) {
+    return Do(AcquireLeases, kind, 1, term).value().at(0);
   }
-  bool IsDue(WorkKind kind) { return !Do(Claim, kind, 1, kLapsed).value().empty(); }
+  bool IsDue(WorkKind kind) { return !Do(AcquireLeases, kind, 1, kLapsed).value().empty(); }
 
   ScratchStore scratch_;
   std::unique_ptr<Database> database_ = scratch_.Open();

@@ -1,7 +1,7 @@
 #include <atomic>
 #include <thread>
 
-#include "server/api/updates.h"
+#include "proto/support/updates.h"
 #include "tests/server/store/store_fixture.h"
 
 namespace whenabouts::store {
@@ -64,8 +64,8 @@ TEST_F(Store, OfRivalChangesExactlyOneIsMade) {
 
 TEST_F(Store, AStaleOwnerCannotOverwriteAMonitorsResult) {
   const v1::Monitor basis = Do(CommitChange, NewMonitor("a")).value();
-  const Lease stale = ClaimOne(WorkKind::kMonitor, kLapsed);
-  const Lease fresh = ClaimOne(WorkKind::kMonitor);
+  const Lease stale = LeaseOne(WorkKind::kMonitor, kLapsed);
+  const Lease fresh = LeaseOne(WorkKind::kMonitor);
   EXPECT_FALSE(Do(SaveMonitorOutcome, stale, basis, Bounds(0.9, Stage::kEnded), kLong).value());
   EXPECT_TRUE(Do(SaveMonitorOutcome, fresh, basis, Bounds(0.5, Stage::kEnded), kLong).value());
   EXPECT_FALSE(Do(SaveMonitorOutcome, stale, basis, Bounds(0.9, Stage::kEnded), kLong).value());
@@ -84,11 +84,11 @@ TEST_F(Store, AStaleOwnerCannotOverwriteAMonitorsResult) {
 
 TEST_F(Store, ASupersededRevisionKeepsItsBoundsAsHistoryOnly) {
   const v1::Monitor first = Do(CommitChange, NewMonitor("a")).value();
-  const Lease slow = ClaimOne(WorkKind::kMonitor);
+  const Lease slow = LeaseOne(WorkKind::kMonitor);
   ASSERT_TRUE(Do(SaveMonitorOutcome, slow, first, Bounds(0.9), kLong).value());
   const v1::Monitor second = Do(CommitChange, ChangeTo(first)).value();
   EXPECT_EQ(second.update().stop_reason(), v1::STOP_REASON_SUPERSEDED);
-  ASSERT_TRUE(Do(SaveMonitorOutcome, ClaimOne(WorkKind::kMonitor), second,
+  ASSERT_TRUE(Do(SaveMonitorOutcome, LeaseOne(WorkKind::kMonitor), second,
                  Bounds(0.95, Stage::kEnded), kLong)
                   .value());
   EXPECT_FALSE(Do(SaveMonitorOutcome, slow, first, Bounds(0.8, Stage::kGivenBack), kLong).value());
@@ -106,7 +106,7 @@ TEST_F(Store, BoundsOfADeletedMonitorNeverReachItsNamesake) {
   change.written = {FromText<v1::Observation>("id: 1 window {}")};
   change.request_id = "r";
   const v1::Monitor deleted = Do(CommitChange, change).value();
-  const Lease lease = ClaimOne(WorkKind::kMonitor);
+  const Lease lease = LeaseOne(WorkKind::kMonitor);
   ASSERT_TRUE(Do(DeleteMonitor, "monitors/a").ok());
   const v1::Monitor namesake = Do(CommitChange, NewMonitor("a")).value();
   EXPECT_EQ(ReasonOf(Do(CommitChange, ChangeTo(deleted))), "CONFLICT");
@@ -124,7 +124,7 @@ TEST_F(Store, ForgetsOnlyOldRevisionsOfTheClock) {
   change.settings.set_follow_period_seconds(1e-9);
   ASSERT_TRUE(Do(CommitChange, change).ok());
   for (int round = 0; round < 6; ++round) {
-    const Lease lease = ClaimOne(WorkKind::kMonitor);
+    const Lease lease = LeaseOne(WorkKind::kMonitor);
     ASSERT_TRUE(Do(AdvanceClock, lease, kLong, 2).ok());
     const v1::Monitor basis = Do(ReadFullMonitor, "monitors/a").value();
     ASSERT_TRUE(Do(SaveMonitorOutcome, lease, basis, Bounds(1, Stage::kEnded), kLong).value());
@@ -147,7 +147,7 @@ TEST_F(Store, AnAnswerForATimeLongPastIsRefreshedAtOnce) {
                                    {basis.name(), basis});
                 }).ok());
     ASSERT_TRUE(
-        Do(SaveMonitorOutcome, ClaimOne(WorkKind::kMonitor), basis, Bounds(1, Stage::kEnded), kLong)
+        Do(SaveMonitorOutcome, LeaseOne(WorkKind::kMonitor), basis, Bounds(1, Stage::kEnded), kLong)
             .value());
     EXPECT_EQ(IsDue(WorkKind::kMonitor), age > kLong);
   }
@@ -155,7 +155,7 @@ TEST_F(Store, AnAnswerForATimeLongPastIsRefreshedAtOnce) {
 
 TEST_F(Store, AnInternalErrorWithdrawsTheBoundsBeforeIt) {
   const v1::Monitor basis = Do(CommitChange, NewMonitor("a")).value();
-  const Lease lease = ClaimOne(WorkKind::kMonitor);
+  const Lease lease = LeaseOne(WorkKind::kMonitor);
   ASSERT_TRUE(Do(SaveMonitorOutcome, lease, basis, Bounds(0.9), kLong).value());
   const Outcome failure{Stage::kEnded, std::nullopt, absl::InternalError("contradiction")};
   ASSERT_TRUE(Do(SaveMonitorOutcome, lease, basis, failure, kLong).value());
@@ -170,7 +170,7 @@ TEST_F(Store, AWaitForAnAnswerCountsFromTheFirstChange) {
   const v1::Monitor second = Do(CommitChange, ChangeTo(first)).value();
   EXPECT_EQ(FromTimestamp(second.waiting_since()), FromTimestamp(first.revision_time()));
   ASSERT_TRUE(
-      Do(SaveMonitorOutcome, ClaimOne(WorkKind::kMonitor), second, Bounds(1, Stage::kEnded), kLong)
+      Do(SaveMonitorOutcome, LeaseOne(WorkKind::kMonitor), second, Bounds(1, Stage::kEnded), kLong)
           .value());
   EXPECT_FALSE(Do(ReadFullMonitor, "monitors/a").value().has_waiting_since());
 }
@@ -182,7 +182,7 @@ TEST_F(Store, AFailedMonitorStaysQueuedUnlessItWasAbandoned) {
     const Outcome failure{Stage::kEnded, std::nullopt,
                           WithReason(abandoned ? kAbandoned : "OTHER", absl::AbortedError(""))};
     ASSERT_TRUE(
-        Do(SaveMonitorOutcome, ClaimOne(WorkKind::kMonitor), basis, failure, kLong).value());
+        Do(SaveMonitorOutcome, LeaseOne(WorkKind::kMonitor), basis, failure, kLong).value());
     EXPECT_EQ(Do([](Transaction& t) { return t.Count("SELECT count(*) FROM work"); }).value(),
               abandoned ? 0 : 1);
   }
@@ -200,9 +200,9 @@ TEST_F(Store, AJobIsMadeOncePerRequestAndWithinTheLimit) {
 
 TEST_F(Store, AStaleOwnerCannotOverwriteAJobsResult) {
   const std::string name = Do(AddJob, JobOn("models/m"), 9).value().name();
-  const Lease stale = ClaimOne(WorkKind::kJob);
+  const Lease stale = LeaseOne(WorkKind::kJob);
   ASSERT_TRUE(Do(SaveJobOutcome, stale, Bounds(0.9), kLapsed, kLong).value());
-  const Lease fresh = ClaimOne(WorkKind::kJob);
+  const Lease fresh = LeaseOne(WorkKind::kJob);
   EXPECT_FALSE(Do(SaveJobOutcome, stale, Bounds(0.8, Stage::kEnded), kLong, kLong).value());
   EXPECT_EQ(Do(FindJob, name).value().job.update().max().upper(), 0.9);
   EXPECT_TRUE(Do(SaveJobOutcome, fresh, Bounds(0.5, Stage::kEnded), kLong, kLong).value());
@@ -214,7 +214,7 @@ TEST_F(Store, AStaleOwnerCannotOverwriteAJobsResult) {
 
 TEST_F(Store, ARunningJobIsCancelledByItsOwnerWithItsBounds) {
   const std::string name = Do(AddJob, JobOn("models/m"), 9).value().name();
-  const Lease lease = ClaimOne(WorkKind::kJob);
+  const Lease lease = LeaseOne(WorkKind::kJob);
   ASSERT_TRUE(Do(CancelJob, name, kLong).ok());
   EXPECT_TRUE(Do(FindJob, name).value().cancel_requested);
   EXPECT_FALSE(HasEnded(Do(FindJob, name).value().job));

@@ -1,7 +1,20 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { EXAMPLES } from "../../../server/web/page/analyze/examples.js";
-import { eventually, fillIn, gate, hasFocus, lists, press, region, scenario, shows, textFile } from "./harness.js";
+import {
+  downloaded,
+  eventually,
+  fillIn,
+  gate,
+  hasFocus,
+  lists,
+  press,
+  region,
+  scenario,
+  shows,
+  textFile,
+  upload,
+} from "./harness.js";
 import { examplePath, PROPERTY, wireFile } from "./server.js";
 
 // The extremes for examples/pump.csv, from an independent program.
@@ -14,18 +27,6 @@ const idle = (page) => page.getByRole("button", { name: "Analyze" }).waitFor();
 async function pick(page, example) {
   await page.getByLabel("Example", { exact: true }).selectOption(example.title);
   await shows(region(page, "The evidence"), new RegExp(`\\d observations from ${example.log}`));
-}
-
-async function upload(page, label, file) {
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), press(page, label)]);
-  await chooser.setFiles(file);
-}
-
-async function downloaded(page, label) {
-  // By keyboard, since a running analysis moves the button.
-  const pressing = () => page.getByRole("button", { name: label }).press("Enter");
-  const [download] = await Promise.all([page.waitForEvent("download"), pressing()]);
-  return readFileSync(await download.path(), "utf8");
 }
 
 scenario("both methods share a chart, and the result can be downloaded", {}, async ({ page, visit }) => {
@@ -65,10 +66,10 @@ scenario("a cancelled run stops on the server and keeps its bounds", {}, async (
   await eventually(async () => assert.equal((await server.call("GET", "status")).runningAnalyses, 0));
 });
 
-scenario("every example is answered by both methods", {}, async ({ page, visit }) => {
+scenario("every example that the paper covers is answered by both methods", {}, async ({ page, visit }) => {
   await visit("analyze");
   await fillIn(page, { "Time limit in seconds": "0.05" });
-  for (const example of EXAMPLES) {
+  for (const example of EXAMPLES.filter(({ dueAbove }) => !dueAbove)) {
     await pick(page, example);
     await press(page, "Compare both");
     await eventually(async () => assert.equal(await page.locator(".results.behind").count(), 0));
@@ -94,11 +95,13 @@ scenario(
     await upload(page, "Upload a log", textFile("log.csv", "from,to,observed\n3,4,ok\n4,<b>soon,worn\n"));
     await shows(evidence.getByRole("alert"), /log\.csv, row 3[^]*3 \| 4,<b>soon,worn/);
     await upload(page, "Upload a log", examplePath("pump-fleet.csv"));
-    await shows(evidence.getByRole("alert"), /--asset is “Asset”/);
-    await page.getByLabel("Asset").fill("north");
+    await shows(evidence, /5 observations of 2 assets from pump-fleet\.csv\. Choose an asset/);
+    await press(page, "Analyze");
+    await shows(evidence.getByRole("alert"), /--asset is “Asset” and whenabouts fleet is “Rank all assets”/);
+    await page.getByLabel("Asset", { exact: true }).fill("north");
     await page.keyboard.press("Enter");
     await shows(evidence, /2 observations from pump-fleet/);
-    await page.getByLabel("Asset").fill("nowhere");
+    await page.getByLabel("Asset", { exact: true }).fill("nowhere");
     await page.keyboard.press("Enter");
     await shows(evidence.getByRole("alert"), /nowhere/);
     assert.equal(await evidence.locator("tbody input").count(), 0, "the earlier asset's rows must go");
@@ -116,9 +119,10 @@ scenario(
     await press(page, "Analyze");
     await shows(evidence.locator("tr:nth-child(4)"), /^\s*row 3.*wrn/);
     await hasFocus(page.getByLabel("Observed, row 3"));
-    await fillIn(page, { "Observed, row 3": "worn", "When, row 2": "3.5..5" });
+    await fillIn(page, { "Observed, row 3": "worn", "When, row 2": "5..4" });
     await press(page, "Analyze");
-    await shows(evidence.locator("tr:nth-child(3)"), /overlap/);
+    await shows(evidence.locator("tr:nth-child(3)"), /^\s*row 2/);
+    await hasFocus(page.getByLabel("When, row 2"));
     await fillIn(page, { "When, row 2": "4..5", Property: "P=? [F<=6" });
     await press(page, "Analyze");
     await shows(region(page, "Question").getByRole("alert"), /property/);

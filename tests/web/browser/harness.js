@@ -1,6 +1,6 @@
 // Gives each test a server and a page of headless Chromium, and fails it if the page misbehaves.
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { after, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -56,6 +56,18 @@ export const textFile = (name, text) => ({ name, mimeType: "text/plain", buffer:
 
 export async function fillIn(scope, values) {
   for (const [label, value] of Object.entries(values)) await scope.getByLabel(label, { exact: true }).fill(value);
+}
+
+export async function upload(page, label, file) {
+  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), press(page, label)]);
+  await chooser.setFiles(file);
+}
+
+export async function downloaded(page, label) {
+  // By keyboard, since a running analysis moves the button.
+  const pressing = () => page.getByRole("button", { name: label }).press("Enter");
+  const [download] = await Promise.all([page.waitForEvent("download"), pressing()]);
+  return readFileSync(await download.path(), "utf8");
 }
 
 // Waits until a monitor's page has all of a revision. Before that its parts move, and a click may miss.

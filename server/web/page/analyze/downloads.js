@@ -1,7 +1,9 @@
 // An analysis as files. Numbers keep all their digits.
 /** @import {Run} from "./run.js" */
 import { writeMessage } from "../api/json.js";
-import { toCsv } from "../format/csv.js";
+import { enumWord, toCsv } from "../format/csv.js";
+import { DUE_COLUMNS, dueCells } from "../format/due.js";
+import { messagesOf, warningsOf } from "../log/format.js";
 import { h } from "../ui/dom.js";
 
 /**
@@ -9,6 +11,7 @@ import { h } from "../ui/dom.js";
  * @param {Run[]} runs
  */
 export function resultCsv(runs) {
+  const hasDue = runs.some(({ question }) => question.due);
   const header = [
     "method",
     "property",
@@ -23,26 +26,28 @@ export function resultCsv(runs) {
     "min_log_upper",
     "max_log_lower",
     "max_log_upper",
+    "warnings",
+    ...(hasDue ? DUE_COLUMNS : []),
   ];
-  const word = (/** @type {string} */ name) =>
-    name.replace(/^(METHOD|VERDICT|STOP_REASON)_(UNSPECIFIED)?/, "").toLowerCase();
   return toCsv([
     header,
-    ...runs.flatMap(({ method, question, updates }) =>
-      updates.map(({ elapsedSeconds, min, max, verdict, stopReason }) => [
-        word(method),
+    ...runs.flatMap(({ method, question, updates, remarks }) =>
+      updates.map(({ elapsedSeconds, min, max, verdict, stopReason, due }) => [
+        enumWord(method),
         question.property,
         elapsedSeconds,
         min?.lower,
         min?.upper,
         max?.lower,
         max?.upper,
-        word(verdict),
-        word(stopReason),
+        enumWord(verdict),
+        enumWord(stopReason),
         min?.logLower,
         min?.logUpper,
         max?.logLower,
         max?.logUpper,
+        messagesOf(warningsOf(remarks)),
+        ...(hasDue ? dueCells(due, question) : []),
       ]),
     ),
   ]);
@@ -51,7 +56,13 @@ export function resultCsv(runs) {
 /** @param {Run[]} runs */
 export function resultJson(runs) {
   return writeMessage({
-    runs: runs.map(({ question, observations, last, updates }) => ({ question, observations, result: last, updates })),
+    runs: runs.map(({ question, observations, remarks, last, updates }) => ({
+      question,
+      observations,
+      remarks,
+      result: last,
+      updates,
+    })),
   });
 }
 

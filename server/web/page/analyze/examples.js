@@ -3,8 +3,14 @@
 /** @import {LocalFile} from "../api/files.js" */
 
 /**
- * @typedef {{title: string, model: string, log: string, property: string, calendar?: Calendar, relativeTolerance?:
- *   string}} Example
+ * @typedef {object} Example
+ * @property {string} title
+ * @property {string} model
+ * @property {string} log
+ * @property {string} property
+ * @property {Calendar} [calendar]
+ * @property {string} [relativeTolerance]
+ * @property {string} [dueAbove] The threshold, if it asks for a due date.
  */
 
 const PUMP = { model: "pump.prism", property: 'P=? [F<=6 "failed"]' };
@@ -20,6 +26,7 @@ export const EXAMPLES = [
     calendar: { start: "2026-01-01", timeUnit: "TIME_UNIT_MONTH" },
   },
   { title: "Pump, with a noisy sensor", ...PUMP, log: "pump-vibration.csv" },
+  { title: "Pump, repaired: when is it due?", ...PUMP, log: "pump-repaired.csv", dueAbove: "20%" },
   {
     title: "Inventory: the smallest case",
     model: "inventory.prism",

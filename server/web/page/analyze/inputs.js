@@ -1,6 +1,7 @@
 // The inputs of an analysis. An error is shown at the input that caused it.
-/** @import {AnalyzeRequest} from "../api/types.js" */
-import { asApiError, stream } from "../api/http.js";
+/** @import {AnalyzeRequest, InspectLogRequest} from "../api/types.js" */
+import { asApiError, call } from "../api/http.js";
+import { inspectLog } from "../log/understood.js";
 import { h } from "../ui/dom.js";
 import { field, FieldError, options } from "../ui/fields.js";
 import { clearProblems, showProblem } from "../ui/problem.js";
@@ -11,7 +12,15 @@ import { questionFields } from "./question_fields.js";
 
 export class AnalysisInputs {
   model = new ModelEditor(() => this.#replaced());
-  evidence = new EvidenceEditor((readLog) => (readLog ? this.#replaced() : this.#onChange()));
+  /** @type {EvidenceEditor} */
+  evidence = new EvidenceEditor({
+    onLog: () => this.#replaced(),
+    onEdit: (constants) => {
+      this.model.addConstants(constants);
+      this.#onChange();
+    },
+    inspectRequest: () => this.#inspectRequest(),
+  });
   #question = questionFields();
   #example = h(
     "select",
@@ -21,6 +30,8 @@ export class AnalysisInputs {
   );
   #problems = h("div");
   #preparing = new AbortController();
+  /** Whether the reading under way may show its error. */
+  #mayComplain = true;
   #onChange;
   #loadingExample = Promise.resolve();
 
@@ -35,6 +46,9 @@ export class AnalysisInputs {
       this.evidence.element,
       this.#question.element,
     );
+    for (const { element } of [this.model, this.#question.start]) {
+      element.addEventListener("change", () => this.#readAgain());
+    }
     this.#example.value = "0";
     this.#loadExample();
   }
@@ -45,16 +59,30 @@ export class AnalysisInputs {
   }
 
   /**
-   * Throws a FieldError for what the page can tell is wrong.
+   * Drops the errors, and gives the request. Throws a FieldError for what the page can tell is wrong.
    * @returns {AnalyzeRequest}
    */
-  read() {
-    return { ...this.model.read(), evidence: this.evidence.read(), question: this.#question.read() };
+  submit() {
+    clearProblems(this.element);
+    // The analysis will tell of the same mistakes.
+    this.#mayComplain = false;
+    return { ...this.#subjectAndEvidence(), question: this.#question.read() };
+  }
+
+  #subjectAndEvidence() {
+    const { constants, ...subject } = this.model.read();
+    return { ...subject, evidence: { ...this.evidence.read(), constants } };
+  }
+
+  /** @returns {InspectLogRequest} */
+  #inspectRequest() {
+    return { ...this.#subjectAndEvidence(), calendar: this.#question.start.readCalendar() };
   }
 
   /** Drops the errors, and whatever is still being prepared. */
-  reset() {
+  #reset() {
     clearProblems(this.element);
+    this.#mayComplain = true;
     this.#preparing.abort();
     this.#preparing = new AbortController();
     return this.#preparing.signal;
@@ -77,17 +105,27 @@ export class AnalysisInputs {
   #replaced() {
     this.#example.value = "";
     this.#onChange();
-    void this.#readLog(this.reset());
+    void this.#readLog(this.#reset());
+  }
+
+  /** The model and the calendar bear on how a log is read. A failure is not shown: the user may not be done. */
+  async #readAgain() {
+    await this.ready();
+    if (!this.evidence.hasLog) return;
+    this.#preparing.abort();
+    this.#preparing = new AbortController();
+    this.#mayComplain = false;
+    void this.#readLog(this.#preparing.signal);
   }
 
   #loadExample() {
     const example = EXAMPLES[Number(this.#example.value)];
-    const signal = this.reset();
+    const signal = this.#reset();
     this.#loadingExample = Promise.all([example.model, example.log].map(exampleFile)).then(
       ([model, log]) => {
         if (signal.aborted) return;
         this.model.load([model]);
-        this.evidence.load(log);
+        this.evidence.load(log, false);
         this.#question.write(example);
         this.#onChange();
         void this.#readLog(signal);
@@ -102,19 +140,20 @@ export class AnalysisInputs {
   }
 
   /**
-   * Has the server read the log, to fill the table. The likelihood needs no property.
+   * Has the server read the log, to fill the table. Without a log, only the model is checked.
    * @param {AbortSignal} signal
    */
   async #readLog(signal) {
     try {
-      const evidence = this.evidence.read();
-      const question = { quantity: "QUANTITY_LIKELIHOOD", calendar: this.#question.calendar.read() };
-      for await (const { observations } of stream("v1/analyze", { ...this.model.read(), evidence, question }, signal)) {
-        this.evidence.showRead(evidence, observations);
-        break;
+      const request = this.#inspectRequest();
+      if (!request.evidence.log) {
+        if (request.definition) await call("POST", "v1/models:inspect", { definition: request.definition }, signal);
+        return;
       }
+      const log = await inspectLog(request, signal);
+      if (!signal.aborted) this.evidence.showRead(log);
     } catch (error) {
-      if (!signal.aborted) this.showError(error, this.#problems);
+      if (!signal.aborted && this.#mayComplain) this.showError(error, this.#problems);
     }
   }
 }

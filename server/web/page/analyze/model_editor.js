@@ -1,13 +1,14 @@
 // The model of an analysis: one of the server's, or files whose text can be edited.
 /** @import {LocalFile} from "../api/files.js" */
-/** @import {Model} from "../api/types.js" */
+/** @import {Definition, Model} from "../api/types.js" */
 import { readModelFiles, textOf, toWire } from "../api/files.js";
 import { asApiError, idOf, list } from "../api/http.js";
+import { constantsText, openConstantsText } from "../log/format.js";
 import { fill, h } from "../ui/dom.js";
-import { constantsIn, field, FieldError, input, options } from "../ui/fields.js";
+import { constantsIn, field, FieldError, input, options, uploadButton } from "../ui/fields.js";
 import { blame, clearProblems, problem, showProblem } from "../ui/problem.js";
 import { placeInModel } from "./places.js";
-import { excerpt, uploadButton } from "./source_parts.js";
+import { excerpt } from "./source_parts.js";
 
 const MOST_EDITED_BYTES = 300_000;
 
@@ -19,9 +20,10 @@ export class ModelEditor {
   #gutter = h("pre", { class: "gutter", "aria-hidden": "true" });
   #editor = h("div", { class: "editor" }, this.#gutter, this.#text);
   #constants = input({ class: "code", placeholder: "none, or N=4, rate=0.5" });
-  #constantsField = field("Constants", this.#constants);
+  #constantsHint = h("span");
+  #constantsField = field("Constants", this.#constants, this.#constantsHint);
   #problems = h("div");
-  /** When each of the server's models was added. @type {Map<string, string>} */
+  /** The server's models by name. @type {Map<string, Model>} */
   #offered = new Map();
 
   /** @param {() => void} onUpload */
@@ -68,10 +70,11 @@ export class ModelEditor {
       options(models.map(({ name }) => [name, `${idOf(name)} (on the server)`])),
     );
     this.#source.value = models.some(({ name }) => name === chosen) ? chosen : "";
-    const before = this.#offered.get(chosen);
-    this.#offered = new Map(models.map(({ name, createTime }) => [name, createTime]));
+    const before = this.#offered.get(chosen)?.createTime;
+    this.#offered = new Map(models.map((model) => [model.name, model]));
     // If the chosen one was deleted or replaced, an answer is about another model than the one shown.
-    if (this.#offered.get(chosen) !== before) this.#source.dispatchEvent(new Event("input", { bubbles: true }));
+    if (this.#offered.get(chosen)?.createTime !== before)
+      this.#source.dispatchEvent(new Event("input", { bubbles: true }));
     this.#show();
   }
 
@@ -90,8 +93,21 @@ export class ModelEditor {
     this.#show();
   }
 
+  /** @param {Record<string, string>} constants Those that were typed go first. */
+  addConstants(constants) {
+    const typed = this.#constants.value.trim();
+    const named = new Set(typed.split(",").map((pair) => pair.split("=")[0].trim()));
+    const added = constantsText(Object.fromEntries(Object.entries(constants).filter(([name]) => !named.has(name))));
+    if (added) this.#constants.value = typed ? `${typed}, ${added}` : added;
+  }
+
+  /**
+   * A model on the server takes its `constants` with the evidence.
+   * @returns {{model?: string, definition?: Definition, constants?: Record<string, string>}}
+   */
   read() {
-    if (this.#source.value) return { model: this.#source.value };
+    const model = this.#source.value;
+    if (model) return { model, constants: this.#constantsField.hidden ? undefined : constantsIn(this.#constants) };
     if (this.#files[0].bytes.length === 0)
       throw new FieldError(this.#editor, "Pick an example, upload a model or type one.");
     return { definition: { source: { files: this.#files.map(toWire), constants: constantsIn(this.#constants) } } };
@@ -128,7 +144,10 @@ export class ModelEditor {
   }
 
   #show() {
-    this.#editor.hidden = this.#constantsField.hidden = this.#source.value !== "";
+    const open = this.#offered.get(this.#source.value)?.openConstants;
+    this.#editor.hidden = this.#source.value !== "";
+    this.#constantsField.hidden = open?.length === 0;
+    fill(this.#constantsHint, open && openConstantsText(open));
   }
 
   /** @param {number} [faulty] */

@@ -27,10 +27,3 @@ export function rowInLog(message, file) {
  */
 export const isAt = (message, place) =>
   place !== "" && message.startsWith(place) && /^\W/.test(message.slice(place.length));
-
-/**
- * An overlap names two places in mid-sentence, each before its window.
- * @param {string} message
- * @param {string} place
- */
-export const overlapsAt = (message, place) => place !== "" && message.includes(` and ${place} (`);

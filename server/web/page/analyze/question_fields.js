@@ -3,8 +3,9 @@
 import { horizonsIn } from "../answer/outlook.js";
 import { isLikelihood, isProbability } from "../format/question.js";
 import { h } from "../ui/dom.js";
-import { calendarFields, field, fieldRow, input, numberIn, options, thresholdIn } from "../ui/fields.js";
+import { checkField, field, FieldError, fieldRow, input, numberIn, options, thresholdIn } from "../ui/fields.js";
 import { card } from "../ui/parts.js";
+import { startFields } from "../ui/start_fields.js";
 
 // Long enough to see both methods' course, short enough to wait for.
 const DEFAULT_SECONDS = "10";
@@ -25,18 +26,20 @@ export function questionFields() {
       ["QUANTITY_LIKELIHOOD", "The likelihood of the evidence"],
     ]),
   );
-  const calendar = calendarFields();
+  const due = h("input", { type: "checkbox" });
+  const start = startFields();
   const problems = h("div");
 
   return {
     problems,
-    calendar,
+    start,
     element: card(
       "Question",
       field("Property", property),
       problems,
       fieldRow(field("Threshold", threshold), field("Time limit in seconds", timeLimit)),
-      calendar.element,
+      checkField("Due date", due, "When to inspect by: the first time that the threshold may be passed."),
+      start.element,
       h(
         "details",
         {},
@@ -49,11 +52,13 @@ export function questionFields() {
 
     /** @param {Example} example */
     write(example) {
-      for (const control of [threshold, tolerance, at, horizons]) control.value = "";
+      for (const control of [tolerance, at, horizons]) control.value = "";
       quantity.selectedIndex = 0;
       property.value = example.property;
       relativeTolerance.value = example.relativeTolerance ?? "";
-      calendar.write(example.calendar);
+      threshold.value = example.dueAbove ?? "";
+      due.checked = example.dueAbove !== undefined;
+      start.write({ calendar: example.calendar });
     },
 
     /** @returns {Question} */
@@ -61,6 +66,8 @@ export function questionFields() {
       /** @type {Question} */
       const question = { quantity: quantity.value };
       if (!isLikelihood(question)) question.property = property.value.trim() || undefined;
+      if (due.checked && threshold.value.trim() === "")
+        throw new FieldError(threshold, "A due date needs a threshold.");
       return {
         ...question,
         threshold: thresholdIn(threshold, isProbability(question)),
@@ -70,7 +77,8 @@ export function questionFields() {
         atText: at.value.trim() || undefined,
         horizons: horizonsIn(horizons),
         estimateInfluence: true,
-        calendar: calendar.read(),
+        due: due.checked,
+        ...start.read(),
       };
     },
   };

@@ -10,8 +10,9 @@ import { chart } from "../charts/plot.js";
 import { differenceText, gapOf, rangeText, stopText, underflows } from "../format/bounds.js";
 import { duration } from "../format/numbers.js";
 import { isProbability } from "../format/question.js";
-import { verdictOf } from "../format/standing.js";
-import { fill, h } from "../ui/dom.js";
+import { latenessOfUpdate, verdictOf, withLateness } from "../format/standing.js";
+import { noteList, warningBox } from "../log/remarks.js";
+import { fill, h, refill } from "../ui/dom.js";
 import { button, capitalized, card, emptyState, icon, legend, loading, note, table } from "../ui/parts.js";
 import { download, resultCsv, resultJson } from "./downloads.js";
 import { METHODS } from "./run.js";
@@ -35,9 +36,11 @@ function answer(run, method) {
   if (run?.last) {
     const progress =
       run.state === "broken" ? "The analysis broke off. These bounds still hold." : progressText(run.last);
+    const lateness = latenessOfUpdate(run.last);
     return summary(run.last, run.question, {
-      standing: verdictOf(run.last),
-      hasObservations: run.observations.length > 0,
+      standing: withLateness(verdictOf(run.last), lateness),
+      lateness,
+      observations: run.observations,
       progress,
     });
   }
@@ -58,6 +61,7 @@ export function resultsPanel() {
   const gapTitle = h("h3");
   const timing = timingPanel();
   const [top, comparison, states, horizons] = [h("div"), h("div"), h("div"), h("div")];
+  const [warnings, notes] = [h("div"), h("div")];
   const changed = h(
     "p",
     { class: "warning" },
@@ -100,7 +104,7 @@ export function resultsPanel() {
   const element = h(
     "div",
     { class: "results" },
-    h("section", { class: "card", "aria-label": "Answer" }, changed, top),
+    h("section", { class: "card", "aria-label": "Answer" }, changed, warnings, top, notes),
     course,
     outlookCard,
     details,
@@ -113,6 +117,9 @@ export function resultsPanel() {
     changed.hidden = !outdated || answered.length === 0;
     element.classList.toggle("behind", !changed.hidden);
     fill(top, answer(run, method));
+    const remarks = run?.last ? run.remarks : [];
+    refill(warnings, remarks, () => warningBox(remarks, "These bounds hold for the log as it was read. Check that."));
+    refill(notes, remarks, () => noteList(remarks));
     course.hidden = answered.length === 0;
     if (answered.length > 0) {
       const series = answered

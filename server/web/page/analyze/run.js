@@ -1,5 +1,5 @@
 // One method's run of an analysis, with the course that its bounds took.
-/** @import {AnalyzeRequest, Observation, Question, Side, Update} from "../api/types.js" */
+/** @import {AnalyzeRequest, Observation, Question, Remark, Side, Update} from "../api/types.js" */
 import { stream } from "../api/http.js";
 import { isFinal } from "../api/monitor_set.js";
 
@@ -32,8 +32,9 @@ export class Run {
   /** @type {"running" | "ended" | "broken"} */
   state = "running";
 
-  /** @param {string} method @param {Question} question */
-  constructor(method, question) {
+  /** @param {string} method @param {Question} question @param {Remark[]} remarks Those known beforehand. */
+  constructor(method, question, remarks) {
+    this.remarks = [...remarks];
     this.method = method;
     this.question = { ...question, method };
   }
@@ -50,13 +51,14 @@ export class Run {
    */
   async perform(request, signal, onUpdate) {
     try {
-      for await (const { update, observations } of stream(
+      for await (const { update, observations, remarks } of stream(
         "v1/analyze",
         { ...request, question: this.question },
         signal,
       )) {
         if (this.last) this.updates[this.updates.length - 1] = brief(this.last);
         else this.observations = observations;
+        this.remarks.push(...remarks);
         this.updates.push(update);
         onUpdate();
       }

@@ -1,23 +1,5 @@
 // What the editors of the model and of the evidence share.
 import { h } from "../ui/dom.js";
-import { button, icon } from "../ui/parts.js";
-
-/** @param {string} label @param {boolean} multiple @param {(files: File[]) => unknown} onChosen */
-export function uploadButton(label, multiple, onChosen) {
-  const chooser = h("input", { type: "file", hidden: true, multiple });
-  chooser.addEventListener("change", () => {
-    const files = [...(chooser.files ?? [])];
-    // So that choosing the same file again, mended, counts as a change.
-    chooser.value = "";
-    if (files.length > 0) onChosen(files);
-  });
-  return h(
-    "span",
-    {},
-    button([icon("upload"), label], () => chooser.click(), { class: "small" }),
-    chooser,
-  );
-}
 
 /**
  * A line of a file with its number, and the word at the column marked.

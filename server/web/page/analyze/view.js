@@ -1,6 +1,9 @@
-// A single analysis: its inputs on one side, its answer on the other.
-import { h, throttled } from "../ui/dom.js";
-import { button, heading } from "../ui/parts.js";
+// An analysis of one asset or of all: its inputs on one side, its answer on the other.
+/** @import {AnalyzeRequest} from "../api/types.js" */
+import { rankingPanel } from "../ranking/panel.js";
+import { FleetRun } from "../ranking/run.js";
+import { fill, h, throttled } from "../ui/dom.js";
+import { button, choice, heading } from "../ui/parts.js";
 import { clearProblems } from "../ui/problem.js";
 import { AnalysisInputs } from "./inputs.js";
 import { resultsPanel } from "./results.js";
@@ -18,6 +21,9 @@ class Analyzer {
   #running;
 
   #results = resultsPanel();
+  /** Shown in place of the results. @type {ReturnType<typeof rankingPanel> | undefined} */
+  #ranking;
+  #answers = h("div", { class: "answers" }, this.#results.element);
   #redraw = throttled(() => this.#draw(), REDRAW_MS);
   inputs = new AnalysisInputs(() => {
     this.#outdated = true;
@@ -29,23 +35,16 @@ class Analyzer {
     class: "primary start",
   });
   #compare = button("Compare both", () => this.#analyze(Object.keys(METHODS)));
+  #rank = button("Rank all assets", () => this.#perform((request, signal) => this.#rankAll(request, signal)));
 
   constructor() {
-    const choose = (/** @type {string} */ method) => () => {
-      this.#method = method;
-      this.#draw();
-    };
-    const methods = h(
-      "div",
-      { class: "switch", role: "radiogroup", "aria-label": "Method" },
-      Object.entries(METHODS).map(([method, { label }]) =>
-        h(
-          "label",
-          {},
-          h("input", { type: "radio", name: "method", checked: method === this.#method, onchange: choose(method) }),
-          label,
-        ),
-      ),
+    const methods = choice(
+      "Method",
+      Object.entries(METHODS).map(([method, { label }]) => [method, label]),
+      (method) => {
+        this.#method = method;
+        this.#draw();
+      },
     );
     this.inputs.element.addEventListener("keydown", (event) => {
       const submits =
@@ -55,7 +54,7 @@ class Analyzer {
     this.element = h(
       "div",
       { class: "analyze" },
-      heading("Analyze", "Bound one asset’s risk from a model and an inspection log"),
+      heading("Analyze", "Bound the risk of one asset, or of all, from a model and an inspection log"),
       h(
         "div",
         { class: "workbench" },
@@ -63,9 +62,9 @@ class Analyzer {
         h(
           "div",
           { class: "outputs" },
-          h("div", { class: "run-bar" }, methods, this.#compare, this.#start),
+          h("div", { class: "run-bar" }, methods, this.#rank, this.#compare, this.#start),
           this.#problems,
-          this.#results.element,
+          this.#answers,
         ),
       ),
     );
@@ -76,35 +75,26 @@ class Analyzer {
     this.#running?.abort();
   }
 
-  /**
-   * One after the other, so that neither takes the other's cores.
-   * @param {string[]} methods
-   */
-  async #analyze(methods) {
+  /** @param {string[]} methods */
+  #analyze(methods) {
+    return this.#perform((request, signal) => this.#runMethods(methods, request, signal));
+  }
+
+  /** @param {(request: AnalyzeRequest, signal: AbortSignal) => Promise<void>} work */
+  async #perform(work) {
     if (this.#running) return;
     const { signal } = (this.#running = new AbortController());
     this.#draw();
     try {
       await this.inputs.ready();
-      this.inputs.reset();
       clearProblems(this.#problems);
-      const request = this.inputs.read();
+      const request = this.inputs.submit();
       if (this.#outdated || JSON.stringify(request) !== this.#request) this.#runs.clear();
       this.#request = JSON.stringify(request);
       this.#outdated = false;
-      for (const method of methods) this.#runs.delete(method);
       // On a phone the answer is below the inputs.
-      if (this.#results.element.getBoundingClientRect().top > innerHeight / 2) this.#results.element.scrollIntoView();
-      for (const method of methods) {
-        if (signal.aborted) break;
-        const run = new Run(method, request.question);
-        this.#runs.set(method, run);
-        this.#draw();
-        await run.perform(request, signal, () => {
-          if (run.updates.length === 1) this.inputs.evidence.showRead(request.evidence, run.observations);
-          this.#redraw();
-        });
-      }
+      if (this.#answers.getBoundingClientRect().top > innerHeight / 2) this.#answers.scrollIntoView();
+      await work(request, signal);
     } catch (error) {
       this.inputs.showError(error, this.#problems);
     }
@@ -112,10 +102,42 @@ class Analyzer {
     this.#draw();
   }
 
+  /**
+   * One after the other, so that neither takes the other's cores.
+   * @param {string[]} methods
+   * @param {AnalyzeRequest} request
+   * @param {AbortSignal} signal
+   */
+  async #runMethods(methods, request, signal) {
+    const { evidence } = this.inputs;
+    const inherited = evidence.inheritedWarnings;
+    this.#ranking = undefined;
+    fill(this.#answers, this.#results.element);
+    for (const method of methods) this.#runs.delete(method);
+    for (const method of methods) {
+      if (signal.aborted) break;
+      const run = new Run(method, request.question, inherited);
+      this.#runs.set(method, run);
+      this.#draw();
+      await run.perform(request, signal, this.#redraw);
+    }
+  }
+
+  /** @param {AnalyzeRequest} request @param {AbortSignal} signal */
+  async #rankAll(request, signal) {
+    const run = new FleetRun({ ...request.question, method: this.#method, estimateInfluence: false });
+    this.#ranking = rankingPanel(run);
+    fill(this.#answers, this.#ranking.element);
+    this.#draw();
+    await run.perform(request, signal, this.#redraw);
+  }
+
   #draw() {
     this.#start.textContent = this.#running ? "Cancel" : "Analyze";
-    this.#compare.ariaDisabled = String(this.#running !== undefined);
-    this.#results.show(this.#runs, this.#method, this.#outdated);
+    this.#compare.ariaDisabled = this.#rank.ariaDisabled = String(this.#running !== undefined);
+    this.#rank.hidden = !this.inputs.evidence.hasOwnLog;
+    if (this.#ranking) this.#ranking.show(this.#outdated);
+    else this.#results.show(this.#runs, this.#method, this.#outdated);
   }
 }
 

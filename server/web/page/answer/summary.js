@@ -1,27 +1,46 @@
 // The answer in a sentence and as a bar.
-/** @import {Question, Update} from "../api/types.js" */
+/** @import {Observation, Question, Update} from "../api/types.js" */
+/** @import {Lateness} from "../format/due.js" */
 /** @import {Standing} from "../format/standing.js" */
 import { isFinal } from "../api/monitor_set.js";
 import { barTicks, rangeBar, scaleFor } from "../charts/range_bar.js";
 import { roundValues } from "../charts/scales.js";
-import { answerOf, differenceText, gapOf, rangeOf, spreadText, stopText, underflows } from "../format/bounds.js";
+import {
+  answerOf,
+  differenceText,
+  gapOf,
+  rangeOf,
+  spreadText,
+  startVaries,
+  stopText,
+  underflows,
+} from "../format/bounds.js";
 import { asTyped, duration } from "../format/numbers.js";
+import { endOf, isEvent } from "../format/observation.js";
 import { isProbability, lowerMayBeWorse, nounOf, questionText } from "../format/question.js";
 import { modelTimeText, zonedText } from "../format/time.js";
 import { h } from "../ui/dom.js";
 import { badge, icon, legend, note } from "../ui/parts.js";
+import { duePanel } from "./due.js";
 
 const DIRECTION_WARNING =
   "Colours, the fleet’s order and alerts take higher to be worse. If lower is worse here, as for a time to failure, " +
   'ask for the chance of failing instead, such as P=? [F<=6 "failed"].';
 
-/** @param {Update} update @param {Question} question @param {boolean} hasObservations */
-function subjectText(update, question, hasObservations) {
+/** @param {Question} question */
+export const directionWarning = (question) =>
+  question.threshold !== undefined &&
+  lowerMayBeWorse(question) &&
+  h("p", { class: "warning" }, icon("above"), DIRECTION_WARNING);
+
+/** @param {Update} update @param {Question} question @param {Observation[]} observations */
+function subjectText(update, question, observations) {
   const text = questionText(question);
-  if (nounOf(question) === "likelihood") return text;
+  if (nounOf(question) === "likelihood")
+    return observations.some(isEvent) ? `${text}: with events a density, which may exceed 1` : text;
   if (update.atDate) return `${text}, as of ${zonedText(update.atDate)}`;
   if (update.at !== undefined) return `${text}, as of time ${modelTimeText(update.at)}`;
-  return `${text}, as of ${hasObservations ? "the last inspection" : "the start"}`;
+  return `${text}, as of ${observations.length > 0 ? "the last observation" : "the start"}`;
 }
 
 /** @param {Standing} standing @param {Question} question */
@@ -30,6 +49,8 @@ function verdictText(standing, question) {
   /** @type {Partial<Record<Standing, string>>} */
   const texts = {
     above: `Above ${threshold} under every timing.`,
+    overdue: "The figure holds only for its own moment.",
+    perhaps: "The figure holds only for its own moment.",
     below: `At or below ${threshold} under every timing.`,
     depends: `Above ${threshold} under some timings and not under others. More precise times could settle it.`,
     unsettled: `The bounds do not tell whether it is above ${threshold}.`,
@@ -44,9 +65,10 @@ function scaledBar(update, question) {
   const { ceiling, scale } = scaleFor([range], question.threshold, percent);
   const ticks = roundValues(0, ceiling, 6).map((value) => ({ value, label: asTyped(value, percent) }));
   const spread = spreadText(update, percent);
+  const cause = startVaries(update, question) ? "start and timing" : "timing";
   /** @type {[string, string][]} */
   const keys = [
-    ["spread", spread ? `Spread from timing: at least ${spread}` : "No spread from timing found"],
+    ["spread", spread ? `Spread from ${cause}: at least ${spread}` : `No spread from ${cause} found`],
     ["gap", `Numerical gap: ${differenceText(gapOf(update), percent)}`],
   ];
   if (question.threshold !== undefined) keys.push(["mark", `Threshold: ${asTyped(question.threshold, percent)}`]);
@@ -62,9 +84,14 @@ export function progressText(update) {
 /**
  * @param {Update} update
  * @param {Question} question
- * @param {{standing: Standing, hasObservations: boolean, progress: string}} context
+ * @param {object} context
+ * @param {Standing} context.standing
+ * @param {Lateness} context.lateness
+ * @param {Observation[]} context.observations All of them, or at least the last.
+ * @param {string} context.progress
+ * @param {boolean} [context.hidesDue]
  */
-export function summary(update, question, { standing, hasObservations, progress }) {
+export function summary(update, question, { standing, lateness, observations, progress, hidesDue }) {
   const { figure, rider } = answerOf(update, question);
   return h(
     "div",
@@ -72,14 +99,13 @@ export function summary(update, question, { standing, hasObservations, progress 
     h(
       "div",
       { class: "words" },
-      h("p", { class: "subject" }, subjectText(update, question, hasObservations)),
-      h("p", { class: "answer" }, h("strong", {}, figure), hasObservations && ` ${rider}`),
+      h("p", { class: "subject" }, subjectText(update, question, observations)),
+      h("p", { class: "answer" }, h("strong", {}, figure), observations.length > 0 && ` ${rider}`),
       standing !== "none" &&
         h("p", { class: "verdict" }, badge(standing), h("span", {}, verdictText(standing, question))),
-      question.threshold !== undefined &&
-        lowerMayBeWorse(question) &&
-        h("p", { class: "warning" }, icon("above"), DIRECTION_WARNING),
+      directionWarning(question),
     ),
     h("div", { class: "gauge" }, !underflows(update) && scaledBar(update, question), note(progress)),
+    update.due && !hidesDue && duePanel(update.due, { question, end: endOf(observations), lateness }),
   );
 }

@@ -4,25 +4,31 @@
 import { chart } from "../charts/plot.js";
 import { segment } from "../charts/range_bar.js";
 import { linear } from "../charts/scales.js";
-import { timelineDrawing } from "../charts/timeline.js";
+import { timeline } from "../charts/timeline.js";
 import { differenceText } from "../format/bounds.js";
 import { counted } from "../format/numbers.js";
+import { isEvent, observationText } from "../format/observation.js";
 import { isProbability, nounOf } from "../format/question.js";
 import { extentOf, instantText, modelTimeText, windowText } from "../format/time.js";
 import { h, refill } from "../ui/dom.js";
 import { button, legend, note, table } from "../ui/parts.js";
+import { contentCells, contentColumns } from "./content.js";
 
 const MOST_DRAWN = 60;
 const FIRST_ROWS = 8;
+// As a share of the value. A time before a renewal has no effect but that of rounding.
+const NOISE = 1e-12;
 
 /** @param {Observation[]} observations @param {Update | undefined} update @param {Update | undefined} influences */
 function entriesOf(observations, update, influences) {
+  const noise = NOISE * (influences?.min?.lower ?? 0);
+  const significant = (/** @type {number} */ influence) => (influence > 0 && influence < noise ? 0 : influence);
   const entries = observations.map((observation, index) => ({
     observation,
     highest: update?.max?.witness[index],
     highestDate: update?.max?.witnessDates[index],
     lowest: update?.min?.witness[index],
-    influence: Math.max(influences?.max?.influence[index] ?? -1, influences?.min?.influence[index] ?? -1),
+    influence: significant(Math.max(influences?.max?.influence[index] ?? -1, influences?.min?.influence[index] ?? -1)),
     mattersMost: false,
   }));
   const most = entries.reduce((a, b) => (b.influence > a.influence ? b : a));
@@ -45,10 +51,35 @@ function highestCell({ observation, highest, highestDate }) {
   );
 }
 
-/** @param {(observation: Observation) => Child[]} [actionsOf] */
-export function timingPanel(actionsOf) {
+/** @param {Update | undefined} update @param {string} noun */
+function startNote(update, noun) {
+  const [highest, lowest] = [update?.max, update?.min].map((side) => side?.witnessStart?.description);
+  return (
+    (highest ?? lowest) !== undefined &&
+    h(
+      "p",
+      { class: "lead perishable" },
+      highest && [`The highest ${noun} found starts in `, h("code", {}, highest), ". "],
+      lowest && ["The lowest starts in ", h("code", {}, lowest), "."],
+    )
+  );
+}
+
+/** @param {Observation[]} drawn @param {boolean} areAll @param {string} noun */
+function timelineKey(drawn, areAll, noun) {
+  /** @type {[string, string][]} */
+  const keys = [["window", areAll ? "Window" : `The last ${MOST_DRAWN} windows`]];
+  if (drawn.some(isEvent)) keys.push(["event", "Event"]);
+  if (drawn.some(({ action }) => action)) keys.push(["action", "Action"]);
+  keys.push(["highest", noun === "risk" ? "Worst-case timing found" : "Highest-value timing found"]);
+  keys.push(["lowest", noun === "risk" ? "Best-case timing found" : "Lowest-value timing found"]);
+  return keys;
+}
+
+/** @param {(observation: Observation) => Child[]} [buttonsOf] */
+export function timingPanel(buttonsOf) {
   const drawing = chart("timeline");
-  const lead = h("div");
+  const [lead, start] = [h("div"), h("div")];
   const key = h("div");
   const rows = h("div", { class: "perishable" });
   let rowCount = FIRST_ROWS;
@@ -60,10 +91,11 @@ export function timingPanel(actionsOf) {
    * @param {Update | undefined} influences Likewise.
    */
   function show(observations, question, update, influences) {
+    const noun = nounOf(question);
+    refill(start, [update?.max?.witnessStart, update?.min?.witnessStart, noun], () => startNote(update, noun));
     for (const part of [drawing.element, key, rows]) part.hidden = observations.length === 0;
     if (observations.length === 0) return refill(lead, "none", () => note("No observations yet."));
     const { entries, most } = entriesOf(observations, update, influences);
-    const noun = nounOf(question);
     const highest = noun === "risk" ? "Worst-case" : "Highest-value";
     const effect = (/** @type {number} */ influence, points = "points") =>
       differenceText(influence, isProbability(question), points);
@@ -76,34 +108,32 @@ export function timingPanel(actionsOf) {
           "p",
           { class: "lead" },
           "The time that matters most is that of ",
-          h("strong", {}, `“${most.observation.observed}”, ${windowText(most.observation)}`),
+          h("strong", {}, observationText(most.observation)),
           `. Within that window alone, the ${noun} moves by about ${effect(most.influence, "percentage points")}.`,
         ),
     );
     const drawn = entries.slice(-MOST_DRAWN);
+    const picture = timeline(drawn, question.calendar);
+    drawing.element.style.height = `${picture.height}px`;
     drawing.show(
       `Timeline of ${counted(drawn.length, "observation window")}. The table below has the same.`,
-      timelineDrawing(drawn, question.calendar),
+      picture.drawing,
     );
-    refill(key, [noun, drawn.length < entries.length], () =>
-      legend([
-        ["window", drawn.length < entries.length ? `The last ${MOST_DRAWN} windows` : "Window"],
-        ["highest", `${highest} timing found`],
-        ["lowest", noun === "risk" ? "Best-case timing found" : "Lowest-value timing found"],
-      ]),
-    );
+    const keys = timelineKey(observations.slice(-MOST_DRAWN), drawn.length === entries.length, noun);
+    refill(key, keys, () => legend(keys));
 
+    const columns = contentColumns(observations);
     const listed = entries.slice(-rowCount).reverse();
     const more = () => {
       rowCount += 100;
       show(observations, question, update, influences);
     };
-    refill(rows, [listed, entries.length, noun], () => [
+    refill(rows, [listed, entries.length, noun, columns], () => [
       table(
-        ["When", "Observed", `${highest} time`, "Effect of its time", ...(actionsOf ? ["Change"] : [])],
+        ["When", ...columns, `${highest} time`, "Effect of its time", ...(buttonsOf ? ["Change"] : [])],
         listed.map((entry) => [
           windowText(entry.observation),
-          h("code", {}, entry.observation.observed),
+          ...contentCells(entry.observation, columns),
           highestCell(entry),
           entry.influence < 0
             ? "–"
@@ -117,9 +147,9 @@ export function timingPanel(actionsOf) {
                 ),
                 h(entry.mattersMost ? "strong" : "span", {}, effect(entry.influence)),
               ),
-          ...(actionsOf ? [actionsOf(entry.observation)] : []),
+          ...(buttonsOf ? [buttonsOf(entry.observation)] : []),
         ]),
-        actionsOf ? "observations with-actions" : "observations",
+        buttonsOf ? "observations with-actions" : "observations",
       ),
       listed.length < entries.length &&
         button(`Show earlier ones (${entries.length - listed.length})`, more, {
@@ -129,5 +159,5 @@ export function timingPanel(actionsOf) {
     ]);
   }
 
-  return { elements: [lead, drawing.element, key, rows], show };
+  return { elements: [lead, start, drawing.element, key, rows], show };
 }

@@ -1,19 +1,107 @@
 // The messages of proto/whenabouts/v1, as far as the page uses them. 64-bit integers are strings.
 
 /** @typedef {{earliest: number, latest: number}} Interval */
-/** @typedef {{window: Interval[], windowText: string, observed: string, place: string, id: number}} Observation */
+/** @typedef {{lower: number, upper: number, lowerDate?: string, upperDate?: string}} DueTime */
+/** @typedef {{some: DueTime, every: DueTime}} Due */
+/** @typedef {{description: string, probability: number}} LikelyState */
 /** @typedef {{start: string, timeUnit: string, dateOrder?: string}} Calendar */
 /** @typedef {{name: string, contents: string}} WireFile */
 /** @typedef {{source: {files: WireFile[], constants: Record<string, string>}}} Definition */
-/** @typedef {{observations?: Partial<Observation>[], log?: WireFile, asset?: string}} Evidence */
 /** @typedef {{model?: string, definition?: Definition, evidence: Evidence, question: Question}} AnalyzeRequest */
-/** @typedef {{update: Update, observations: Observation[]}} AnalyzeResponse */
+/** @typedef {{update: Update, observations: Observation[], remarks: Remark[]}} AnalyzeResponse */
 /** @typedef {{code: string, reason: string, message: string}} Failure */
 /** @typedef {{horizon: number, max?: Side, min?: Side}} OutlookPoint */
-/** @typedef {{model: string, question: Question, followPeriodSeconds: number}} Settings */
 /** @typedef {{monitors: Monitor[], deleted: string[], caughtUp: boolean}} WatchResponse */
 /** @typedef {{monitor: Monitor, observations: Observation[]}} FullMonitor */
 /** @typedef {{hits: string, misses: string, sizeBytes: string}} CacheUsage */
+/** @typedef {{role: string, heading: string}} Column */
+/** @typedef {{kind: string, topic: string, message: string}} Remark */
+/** @typedef {{model?: string, definition?: Definition, evidence: Evidence, calendar?: Calendar}} InspectLogRequest */
+/** @typedef {{assets: AssetAnswer[], assetCount: number, remarks: Remark[]}} FleetProgress */
+
+/**
+ * @typedef {object} Observation
+ * @property {Interval[]} window
+ * @property {string} windowText
+ * @property {string} observed
+ * @property {string} action
+ * @property {string} place
+ * @property {number} id
+ */
+
+/**
+ * @typedef {object} ImportProgress
+ * @property {ImportedMonitor[]} monitors
+ * @property {Remark[]} remarks
+ * @property {number} assetCount
+ * @property {number} checkedCount
+ */
+
+/**
+ * @typedef {object} Evidence
+ * @property {Partial<Observation>[]} [observations]
+ * @property {WireFile} [log]
+ * @property {string} [asset]
+ * @property {LogFormat} [logFormat]
+ * @property {Record<string, string>} [constants]
+ */
+
+/**
+ * @typedef {object} LogFormat
+ * @property {Column[]} [columns]
+ * @property {{column: string, value: string, observed: string, action: string}[]} [legend]
+ * @property {WireFile} [legendFile]
+ * @property {string[]} [sheets]
+ * @property {boolean} [wholeDays]
+ * @property {boolean} [fillDown]
+ */
+
+/**
+ * @typedef {object} InspectedLog
+ * @property {Remark[]} remarks
+ * @property {Column[]} columns
+ * @property {{name: string, constants: Record<string, string>, observations: Observation[]}[]} assets
+ * @property {number} assetCount
+ * @property {number} observationCount
+ * @property {number} problemCount
+ */
+
+/**
+ * @typedef {object} AssetAnswer
+ * @property {string} name
+ * @property {Side} [max]
+ * @property {Side} [min]
+ * @property {string} verdict
+ * @property {string} stopReason
+ * @property {OutlookPoint[]} outlook
+ * @property {Failure} [failure]
+ * @property {number} observationCount
+ * @property {Interval} [asOf]
+ * @property {string} asOfText
+ * @property {boolean} stale
+ * @property {Due} [due]
+ * @property {boolean} overdue
+ * @property {Record<string, string>} constants
+ * @property {Remark[]} remarks
+ */
+
+/**
+ * @typedef {object} ImportedMonitor
+ * @property {string} name
+ * @property {boolean} created
+ * @property {number} addedObservations
+ * @property {number} skippedObservations
+ * @property {Failure} [failure]
+ */
+
+/**
+ * @typedef {object} Settings
+ * @property {string} model
+ * @property {Question} question
+ * @property {number} followPeriodSeconds
+ * @property {LogFormat} [logFormat]
+ * @property {Record<string, string>} [constants]
+ */
 
 /**
  * @typedef {object} Question
@@ -29,6 +117,9 @@
  * @property {number[]} [horizons]
  * @property {boolean} [estimateInfluence]
  * @property {Calendar} [calendar]
+ * @property {string} [initial]
+ * @property {boolean} [startAtFirst]
+ * @property {boolean} [due]
  */
 
 /**
@@ -39,7 +130,8 @@
  * @property {number} [logUpper]
  * @property {number[]} witness
  * @property {string[]} witnessDates
- * @property {{description: string, probability: number}[]} likelyStates
+ * @property {LikelyState} [witnessStart]
+ * @property {LikelyState[]} likelyStates
  * @property {number[]} influence
  */
 
@@ -55,6 +147,7 @@
  * @property {number} progress
  * @property {number} [at]
  * @property {string} atDate
+ * @property {Due} [due]
  */
 
 /**
@@ -69,6 +162,7 @@
  * @property {Failure} [failure]
  * @property {string} createTime
  * @property {string} revisionTime
+ * @property {string} [overdueTime]
  */
 
 /**
@@ -90,6 +184,7 @@
  * @property {string[]} labels
  * @property {string[]} variables
  * @property {string[]} rewards
+ * @property {string[]} openConstants
  * @property {string} sizeBytes
  * @property {CacheUsage} [cache]
  * @property {string} createTime
@@ -101,6 +196,7 @@
  * @property {string} state
  * @property {string} model
  * @property {Question} question
+ * @property {Remark[]} remarks
  * @property {Update} [update]
  * @property {Failure} [failure]
  * @property {string} createTime

@@ -3,9 +3,11 @@ import { wake } from "../api/connection.js";
 import { call, idOf, routeOf } from "../api/http.js";
 import { isFinal } from "../api/monitor_set.js";
 import { rangeText, stopText } from "../format/bounds.js";
+import { adviceOf } from "../format/due.js";
 import { isProbability, questionText } from "../format/question.js";
-import { verdictOf } from "../format/standing.js";
+import { latenessOfUpdate, verdictOf, withLateness } from "../format/standing.js";
 import { localText } from "../format/time.js";
+import { noteList, warningLines } from "../log/remarks.js";
 import { openForm } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { badge, button, capitalized, emptyState, table } from "../ui/parts.js";
@@ -42,9 +44,11 @@ function resultCell(job) {
   const { update, failure, question } = job;
   if (failure) return [h("small", { class: "caveat" }, failure.message)];
   if (!update) return [isUnfinished(job) ? "None yet" : "None"];
+  const lateness = latenessOfUpdate(update);
   return [
     h("p", { class: "perishable" }, rangeText(update, isProbability(question), 5)),
-    verdictOf(update) !== "none" && badge(verdictOf(update)),
+    verdictOf(update) !== "none" && badge(withLateness(verdictOf(update), lateness)),
+    update.due && h("small", {}, adviceOf(update.due, { question, lateness }).advice),
   ];
 }
 
@@ -60,9 +64,13 @@ export function jobTable(jobs) {
     ["Job", "Question", "State", "Bounds", "Change"],
     jobs.map((job) => [
       [h("code", {}, idOf(job.name)), h("small", {}, localText(job.createTime))],
-      [questionText(job.question), h("small", {}, job.model.replace(/^models\//, ""))],
+      [questionText(job.question), h("small", {}, job.model.replace(/^models\//, "")), noteList(job.remarks)],
       stateCell(job),
-      resultCell(job),
+      // A failure may end with the warnings already.
+      [
+        ...resultCell(job),
+        ...warningLines(job.remarks.filter(({ message }) => !job.failure?.message.includes(message))),
+      ],
       isUnfinished(job) &&
         button("Cancel", () => openCancel(job), {
           class: "link",

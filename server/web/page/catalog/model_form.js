@@ -4,12 +4,13 @@ import { call, idOf, routeOf } from "../api/http.js";
 import { counted } from "../format/numbers.js";
 import { openForm } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { constantsIn, field, input } from "../ui/fields.js";
+import { checkField, constantsIn, field, input } from "../ui/fields.js";
 
 /** @param {(name: string) => unknown} [onAdded] */
 export function openAddModel(onAdded) {
   const name = input({ required: true });
   const constants = input({ class: "code", placeholder: "N=4, rate=0.5" });
+  const leaveOpen = h("input", { type: "checkbox" });
   const suggestName = () =>
     (name.value ||= files.files?.[0]?.name.replace(/\.[^.]*$/, "").replace(/[^\w.-]+/g, "-") ?? "");
   /** @type {HTMLInputElement} */
@@ -21,11 +22,13 @@ export function openAddModel(onAdded) {
     const { model } = await call("POST", "v1/models", {
       modelId: name.value.trim(),
       definition: { source },
+      leaveOpen: leaveOpen.checked,
       requestId,
     });
     onAdded?.(model.name);
     wake();
-    return `Added ${idOf(model.name)}, with ${counted(model.states, "state")}.`;
+    const open = model.openConstants.join(", ");
+    return `Added ${idOf(model.name)}, with ${open ? `${open} left open` : counted(model.states, "state")}.`;
   }
 
   openForm(
@@ -37,6 +40,11 @@ export function openAddModel(onAdded) {
     ),
     field("Name", name, "Letters, digits, “.”, “_” and “-”."),
     field("Constants", constants, "Only for those that the model leaves open."),
+    checkField(
+      "Leave the other constants open",
+      leaveOpen,
+      "Each asset then gives its own values, in the log’s columns of those names or under “Constants”.",
+    ),
   );
 }
 

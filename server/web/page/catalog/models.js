@@ -19,6 +19,16 @@ function chips(names) {
   );
 }
 
+/** @param {Model} model */
+function sizeCells({ openConstants, states, transitions, sizeBytes, cache }) {
+  if (openConstants.length > 0) return ["–", "–", h("small", {}, "built for each asset’s values")];
+  return [
+    grouped(states),
+    grouped(transitions),
+    [byteSize(sizeBytes), h("small", {}, cache ? `and ${byteSize(cache.sizeBytes)} cached` : "built when needed")],
+  ];
+}
+
 /** @param {Model[]} models */
 export function modelTable(models) {
   if (models.length === 0)
@@ -26,13 +36,11 @@ export function modelTable(models) {
   return table(
     ["Name", "States", "Transitions", "Memory", "Labels", "Variables", "Rewards", "Change"],
     models.map((model) => [
-      h("strong", {}, idOf(model.name)),
-      grouped(model.states),
-      grouped(model.transitions),
       [
-        byteSize(model.sizeBytes),
-        h("small", {}, model.cache ? `and ${byteSize(model.cache.sizeBytes)} cached` : "built when needed"),
+        h("strong", {}, idOf(model.name)),
+        model.openConstants.length > 0 && h("small", {}, `open: ${model.openConstants.join(", ")}`),
       ],
+      ...sizeCells(model),
       chips(model.labels),
       chips(model.variables),
       chips(model.rewards),

@@ -39,6 +39,7 @@ export class FleetList {
             column("Risk"),
             h("th", { scope: "col" }, h("span", { class: "spoken" }, "Against the threshold"), thresholdTicks()),
             column("Last observation"),
+            column("Inspect by"),
           ),
         ),
         this.#body,
@@ -58,14 +59,14 @@ export class FleetList {
   }
 
   /** @param {Monitor[]} monitors In the order to show. */
-  show(monitors) {
+  show(monitors, now = Date.now()) {
     this.#monitors = monitors;
     const focused = document.activeElement;
     const before = this.#rows;
     this.#rows = new Map();
     for (const monitor of monitors.slice(0, this.#limit)) {
       const row = before.get(monitor.name) ?? new FleetRow(monitor.name);
-      row.show(monitor);
+      row.show(monitor, now);
       this.#rows.set(monitor.name, row);
     }
     for (const [name, row] of before) if (!this.#rows.has(name)) row.element.remove();

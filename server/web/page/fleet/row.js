@@ -1,12 +1,16 @@
 /** @import {Monitor} from "../api/types.js" */
+/** @import {Lateness} from "../format/due.js" */
+import { dueCell, inspectBy } from "../answer/due.js";
 import { idOf } from "../api/http.js";
+import { isCurrent } from "../api/monitor_set.js";
 import { barTicks, rangeBar, scaleFor } from "../charts/range_bar.js";
 import { aroundThreshold, linear } from "../charts/scales.js";
 import { rangeOf, rangeText } from "../format/bounds.js";
 import { asTyped } from "../format/numbers.js";
+import { contentText, endOf } from "../format/observation.js";
 import { isProbability, lowerMayBeWorse, questionText } from "../format/question.js";
-import { caveatOf, standingOf } from "../format/standing.js";
-import { windowText, zonedText } from "../format/time.js";
+import { caveatOf, latenessOf, overdueSince, standingOf } from "../format/standing.js";
+import { dayText, localText, wallClock, windowText, zonedText } from "../format/time.js";
 import { fill, h } from "../ui/dom.js";
 import { badge } from "../ui/parts.js";
 
@@ -42,12 +46,27 @@ function barOf({ update, settings: { question } }) {
   ];
 }
 
+/** @param {Monitor} monitor @param {Lateness} lateness */
+function dueOf(monitor, lateness) {
+  const { update, lastObservation: last, settings } = monitor;
+  const due = isCurrent(monitor) ? update?.due : undefined;
+  if (lateness !== "overdue")
+    return due && dueCell(due, { question: settings.question, end: endOf(last ? [last] : []), lateness });
+  // Only the due date itself is in the calendar's zone.
+  const [since, own] = [overdueSince(monitor), due?.some.lowerDate];
+  const isOwn = own !== undefined && Math.abs(Date.parse(own) - Date.parse(since)) <= 1000;
+  const day = isOwn ? dayText(wallClock(own)) : localText(since).split(",")[0];
+  return inspectBy({ entry: "Now", rider: `overdue since ${day}` }, true);
+}
+
 /** A row keeps its link, and so the keyboard's focus, while it is updated. */
 export class FleetRow {
   /** @type {Monitor | undefined} */
   #shown;
+  /** @type {Lateness} */
+  #lateness;
   #question = h("small");
-  #cells = ["verdict", "range perishable", "gauge perishable", "last"].map((kind) => h("td", { class: kind }));
+  #cells = ["verdict", "range perishable", "gauge perishable", "last", "next"].map((kind) => h("td", { class: kind }));
 
   /** @param {string} name */
   constructor(name) {
@@ -59,19 +78,21 @@ export class FleetRow {
     );
   }
 
-  /** @param {Monitor} monitor */
-  show(monitor) {
-    if (monitor === this.#shown) return;
+  /** @param {Monitor} monitor @param {number} now */
+  show(monitor, now) {
+    const lateness = latenessOf(monitor, now);
+    if (monitor === this.#shown && lateness === this.#lateness) return;
     this.#shown = monitor;
+    this.#lateness = lateness;
     const {
       update,
       failure,
       lastObservation: last,
       settings: { question },
     } = monitor;
-    const [verdict, range, gauge, observation] = this.#cells;
+    const [verdict, range, gauge, observation, next] = this.#cells;
     const percent = isProbability(question);
-    const standing = standingOf(monitor);
+    const standing = standingOf(monitor, now);
     const caveat = caveatOf(monitor);
     const behind = monitor.updateRevision !== monitor.revision;
     this.element.className = `${standing}${behind ? " behind" : ""}`;
@@ -84,12 +105,14 @@ export class FleetRow {
       question.threshold !== undefined && h("small", {}, `threshold ${asTyped(question.threshold, percent)}`),
       mayMislead && h("small", { class: "caveat" }, "higher counts as worse"),
       update?.atDate && h("small", {}, `as of ${zonedText(update.atDate)}`),
+      standing === "overdue" && update && !update.atDate && h("small", { class: "caveat" }, "not today’s value"),
       caveat && h("small", { class: "caveat" }, caveat),
     );
     fill(gauge, failure ? h("small", { class: "caveat" }, failure.message) : barOf(monitor));
     fill(
       observation,
-      last ? [h("code", {}, last.observed), h("small", {}, windowText(last))] : h("small", {}, "No observations"),
+      last ? [h("code", {}, contentText(last)), h("small", {}, windowText(last))] : h("small", {}, "No observations"),
     );
+    fill(next, dueOf(monitor, lateness));
   }
 }

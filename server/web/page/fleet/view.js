@@ -6,8 +6,11 @@ import { idOf } from "../api/http.js";
 import { MonitorSet } from "../api/monitor_set.js";
 import { openAddModel } from "../catalog/model_form.js";
 import { counted, grouped } from "../format/numbers.js";
-import { standingOf, STANDINGS, worstFirst } from "../format/standing.js";
-import { openCreateMonitor, openImport } from "../monitor/settings_forms.js";
+import { contentText } from "../format/observation.js";
+import { deadlinesOf, latenessOf, standingOf, STANDINGS, worstFirst } from "../format/standing.js";
+import { openImport } from "../monitor/import_form.js";
+import { openCreateMonitor } from "../monitor/settings_forms.js";
+import { alarmClock } from "../ui/clock.js";
 import { h, refill, throttled } from "../ui/dom.js";
 import { input } from "../ui/fields.js";
 import { button, emptyState, heading, icon, legend, loading } from "../ui/parts.js";
@@ -19,19 +22,33 @@ const AS_OF = "Each is as of its last observation, unless it gives a date.";
 /** @type {{standings: Standing[], label: string, hint: string}[]} */
 const GROUPS = [
   { standings: ["above"], label: STANDINGS.above, hint: "whenever inspected" },
+  { standings: ["overdue"], label: STANDINGS.overdue, hint: "inspect now" },
   { standings: ["depends"], label: STANDINGS.depends, hint: "may be above" },
   { standings: ["below"], label: STANDINGS.below, hint: "whenever inspected" },
-  { standings: ["unsettled", "updating", "failed", "none"], label: "No verdict", hint: "no answer or no threshold" },
+  {
+    standings: ["unsettled", "perhaps", "updating", "failed", "none"],
+    label: "No verdict",
+    hint: "no answer or threshold",
+  },
 ];
 
 // Kept while another view is shown.
 const filter = { text: "", group: /** @type {typeof GROUPS[number] | undefined} */ (undefined) };
 
-/** @param {Monitor} monitor @param {string[]} words */
-function matches(monitor, words) {
-  if (filter.group && !filter.group.standings.includes(standingOf(monitor))) return false;
-  const text =
-    `${idOf(monitor.name)} ${idOf(monitor.settings.model)} ${monitor.lastObservation?.observed ?? ""}`.toLowerCase();
+/**
+ * An overdue monitor with an alarming verdict is in both groups.
+ * @param {Monitor} monitor
+ * @param {typeof GROUPS[number]} group
+ * @param {number} now
+ */
+const isIn = (monitor, { standings }, now) =>
+  standings.includes("overdue") ? latenessOf(monitor, now) === "overdue" : standings.includes(standingOf(monitor, now));
+
+/** @param {Monitor} monitor @param {string[]} words @param {number} now */
+function matches(monitor, words, now) {
+  if (filter.group && !isIn(monitor, filter.group, now)) return false;
+  const { name, settings, lastObservation: last } = monitor;
+  const text = `${idOf(name)} ${idOf(settings.model)} ${last ? contentText(last) : ""}`.toLowerCase();
   return words.every((word) => text.includes(word));
 }
 
@@ -49,6 +66,7 @@ function welcome() {
 export function fleetView(signal) {
   const fleet = new MonitorSet(throttled(draw, REDRAW_MS));
   const list = new FleetList(signal);
+  const setAlarm = alarmClock(draw, signal);
   const count = h("span");
   const message = h("div");
   const search = input({
@@ -83,7 +101,7 @@ export function fleetView(signal) {
   });
   const tileRow = h(
     "div",
-    { class: "tiles", role: "group", "aria-label": "Filter by verdict" },
+    { class: "tiles verdicts", role: "group", "aria-label": "Filter by verdict" },
     tiles.map(({ element }) => element),
   );
 
@@ -99,10 +117,15 @@ export function fleetView(signal) {
     filter.text = search.value;
     const all = fleet.loaded ? [...fleet.monitors.values()] : [];
     const words = filter.text.toLowerCase().split(/\s+/);
-    const found = worstFirst(all.filter((monitor) => matches(monitor, words)));
-    list.show(found);
+    const now = Date.now();
+    setAlarm(all.flatMap(deadlinesOf), now);
+    const found = worstFirst(
+      all.filter((monitor) => matches(monitor, words, now)),
+      now,
+    );
+    list.show(found, now);
     for (const { group, figure, element } of tiles) {
-      const members = all.filter((monitor) => group.standings.includes(standingOf(monitor))).length;
+      const members = all.filter((monitor) => isIn(monitor, group, now)).length;
       refill(figure, members, () => grouped(members));
       element.ariaPressed = String(filter.group === group);
       element.classList.toggle("vacant", members === 0);

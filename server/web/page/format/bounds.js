@@ -91,7 +91,7 @@ export function spreadText(sides, percent) {
 
 /**
  * Whether the numerical gap is a negligible part of the range, or of the value.
- * @param {Update} update
+ * @param {Sides & {stopReason: string}} update
  */
 export function isTight(update) {
   const { lower, upper, spread } = rangeOf(update);
@@ -99,6 +99,14 @@ export function isTight(update) {
   const gap = gapOf(update);
   return gap < Infinity && gap <= Math.max(spread ? 0.01 * (upper - lower) : 0, 0.001 * lower);
 }
+
+/**
+ * Whether the bounds range over several starts, as well as over the timings. A monitor in brief has no witness.
+ * @param {Sides} sides
+ * @param {Question} question
+ */
+export const startVaries = ({ max, min }, { initial }) =>
+  initial === "any" || (max?.witnessStart ?? min?.witnessStart) !== undefined;
 
 /**
  * The answer in two parts: "Between 2.08% and 5.38%" and what goes after it.
@@ -110,15 +118,14 @@ export function answerOf(update, question) {
   if (!min || !max) return { figure: rangeText(update, isProbability(question)), rider: "" };
   const [lower, upper] = endsOf(min, max, isProbability(question), 5);
   const figure = lower === upper ? lower : `Between ${lower} and ${upper}`;
+  const [whatever, depending] = startVaries(update, question)
+    ? ["whatever the start, and ", "the start and on "]
+    : ["", ""];
+  const whenever = `${whatever}whenever the inspections happened`;
   // A wide gap, also one within a loose tolerance, is not the timing's doing.
-  if (!isTight(update)) {
-    return { figure, rider: "whenever the inspections happened; the true range may be narrower" };
-  }
+  if (!isTight(update)) return { figure, rider: `${whenever}; the true range may be narrower` };
   const matters = max.lower > min.upper || (max.logLower ?? 0) > (min.logUpper ?? 0);
-  return {
-    figure,
-    rider: matters ? "depending on when the inspections happened" : "whenever the inspections happened",
-  };
+  return { figure, rider: matters ? `depending on ${depending}when the inspections happened` : whenever };
 }
 
 /** @type {Record<string, string>} */

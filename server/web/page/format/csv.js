@@ -9,6 +9,12 @@ function cell(value) {
 }
 
 /**
+ * "VERDICT_ABOVE" gives "above".
+ * @param {string} name
+ */
+export const enumWord = (name) => name.replace(/^(METHOD|VERDICT|STOP_REASON)_(UNSPECIFIED)?/, "").toLowerCase();
+
+/**
  * With a byte-order mark, by which Excel knows UTF-8.
  * @param {(string | number | undefined)[][]} rows
  */

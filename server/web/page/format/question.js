@@ -36,6 +36,12 @@ export function nounOf(question) {
 }
 
 /**
+ * For a calendar that starts at each asset's first row: its zone, which may be empty.
+ * @param {Calendar | undefined} calendar
+ */
+export const firstRowZone = (calendar) => /^\s*first(\s.*|)$/i.exec(calendar?.start ?? "")?.[1].trim();
+
+/**
  * "6 months", or "6 time units" without a calendar.
  * @param {number} length
  * @param {Calendar | undefined} calendar

@@ -1,14 +1,18 @@
 // How a monitor stands, and which of two stands worse.
 /** @import {Monitor, Update} from "../api/types.js" */
+/** @import {Lateness} from "./due.js" */
 import { isCurrent, isFinal } from "../api/monitor_set.js";
 import { isTight, rangeOf } from "./bounds.js";
+import { isReached } from "./due.js";
 import { isProbability } from "./question.js";
 
 // The worst first.
 export const STANDINGS = {
   above: "Above threshold",
+  overdue: "Overdue",
   depends: "Depends on timing",
   failed: "No answer",
+  perhaps: "Perhaps overdue",
   unsettled: "Unsettled",
   updating: "Updating",
   below: "Below threshold",
@@ -28,17 +32,58 @@ const VERDICTS = {
   VERDICT_UNSPECIFIED: "none",
 };
 
-/** @param {Update} update @returns {Standing} */
+/** @param {Pick<Update, "verdict">} update @returns {Standing} */
 export const verdictOf = (update) => VERDICTS[update.verdict] ?? "unsettled";
 
 /**
- * An earlier revision's verdict never counts.
+ * Being safe at some earlier time is not being safe, so lateness replaces all but an alarming verdict.
+ * @param {Standing} standing
+ * @param {Lateness} lateness
+ * @returns {Standing}
+ */
+export const withLateness = (standing, lateness) =>
+  standing === "above" || standing === "depends" ? standing : (lateness ?? standing);
+
+/**
+ * Of an analysis or a job. Final bounds count by their lower end, so it may be overdue early, but never late.
+ * @param {Update} update
+ * @returns {Lateness}
+ */
+export function latenessOfUpdate(update, now = Date.now()) {
+  if (!isReached(update.due?.some.lowerDate, now)) return undefined;
+  return isFinal(update) || isReached(update.due?.some.upperDate, now) ? "overdue" : "perhaps";
+}
+
+/** @param {Monitor} monitor @returns {Lateness} */
+export function latenessOf(monitor, now = Date.now()) {
+  if (isReached(monitor.overdueTime, now)) return "overdue";
+  return monitor.update && isCurrent(monitor) && !monitor.failure ? latenessOfUpdate(monitor.update, now) : undefined;
+}
+
+/**
+ * For a monitor that is overdue.
+ * @param {Monitor} monitor
+ */
+export const overdueSince = ({ overdueTime, update }) => overdueTime ?? update?.due?.some.lowerDate ?? "";
+
+/**
+ * When the clock alone may change a monitor's lateness.
+ * @param {Monitor} monitor
+ */
+export const deadlinesOf = ({ overdueTime, update }) => [
+  overdueTime,
+  update?.due?.some.lowerDate,
+  update?.due?.some.upperDate,
+];
+
+/**
+ * An earlier revision's verdict never counts, but its being overdue does.
  * @param {Monitor} monitor
  * @returns {Standing}
  */
-export function standingOf(monitor) {
-  if (monitor.failure) return "failed";
-  return monitor.update && isCurrent(monitor) ? verdictOf(monitor.update) : "updating";
+export function standingOf(monitor, now = Date.now()) {
+  const verdict = monitor.update && isCurrent(monitor) ? verdictOf(monitor.update) : "updating";
+  return withLateness(monitor.failure ? "failed" : verdict, latenessOf(monitor, now));
 }
 
 /**
@@ -64,12 +109,14 @@ function severityOf({ update, settings: { question } }) {
 }
 
 /** @param {Iterable<Monitor>} monitors */
-export function worstFirst(monitors) {
-  return Array.from(monitors, (monitor) => ({
-    monitor,
-    rank: ORDER.indexOf(standingOf(monitor)),
-    severity: severityOf(monitor),
-  }))
+export function worstFirst(monitors, now = Date.now()) {
+  return Array.from(monitors, (monitor) => {
+    const standing = standingOf(monitor, now);
+    // Their bounds are of another time, so the longest overdue comes first.
+    if (standing !== "above" && latenessOf(monitor, now) === "overdue")
+      return { monitor, rank: ORDER.indexOf("overdue"), severity: now - Date.parse(overdueSince(monitor)) };
+    return { monitor, rank: ORDER.indexOf(standing), severity: severityOf(monitor) };
+  })
     .sort((a, b) => a.rank - b.rank || b.severity - a.severity || byName.compare(a.monitor.name, b.monitor.name))
     .map(({ monitor }) => monitor);
 }

@@ -3,7 +3,8 @@
 import { estimate } from "./numbers.js";
 
 export const DAY_MS = 86_400_000;
-const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+const MONTH_NAMES = "January February March April May June July August September October November December".split(" ");
+const MONTHS = MONTH_NAMES.map((name) => name.slice(0, 3));
 
 /**
  * The reading of the wall clock, as milliseconds to be used with the UTC methods.
@@ -44,6 +45,25 @@ export function zonedText(timestamp) {
 }
 
 /**
+ * As zonedText, for a sentence: "5 March 2026 at 14:30".
+ * @param {string} timestamp
+ */
+export const spelledText = (timestamp) =>
+  zonedText(timestamp)
+    .replace(/[A-Z][a-z]{2}/, (month) => MONTH_NAMES[MONTHS.indexOf(month)])
+    .replace(", ", " at ");
+
+/**
+ * Rounded up to the minute, in its own zone. The texts above round down.
+ * @param {string} timestamp
+ */
+export const minuteUp = (timestamp) =>
+  iso(Math.ceil(wallClock(timestamp) / 60_000) * 60_000).replace(
+    /\.000Z$/,
+    /[-+]\d\d:\d\d$/.exec(timestamp)?.[0] ?? "Z",
+  );
+
+/**
  * One of the server's own timestamps, in the viewer's zone.
  * @param {string | Date} timestamp
  */
@@ -82,7 +102,7 @@ function datesText(part) {
 
 /**
  * For reading: "Apr 2026", "2–6 Mar 2026" or "time 3 to 4".
- * @param {Observation} observation
+ * @param {Pick<Observation, "window" | "windowText">} observation
  */
 export function windowText({ window, windowText: dates }) {
   if (dates) return dates.split(" | ").map(datesText).join(" or ");

@@ -7,6 +7,7 @@ import { timingPanel } from "../answer/timing.js";
 import { pause } from "../api/connection.js";
 import { asApiError, get, routeOf, SILENCE_MS } from "../api/http.js";
 import { GRACE_MS, isAnswered, isCurrent } from "../api/monitor_set.js";
+import { contentText } from "../format/observation.js";
 import { defaultHorizons } from "../format/question.js";
 import { windowText } from "../format/time.js";
 import { fill, h } from "../ui/dom.js";
@@ -38,7 +39,7 @@ export class MonitorDetails {
       button(label, () => open(this.#monitor, observation), {
         class: "link",
         "data-key": `${label} ${observation.id}`,
-        "aria-label": `${label} ${observation.observed}, ${windowText(observation)}`,
+        "aria-label": `${label} ${contentText(observation)}, ${windowText(observation)}`,
       }),
     ),
   );

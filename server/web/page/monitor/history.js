@@ -5,8 +5,9 @@ import { historyDrawing } from "../charts/history.js";
 import { chart } from "../charts/plot.js";
 import { rangeOf, rangeText } from "../format/bounds.js";
 import { counted } from "../format/numbers.js";
+import { observationText } from "../format/observation.js";
 import { isProbability } from "../format/question.js";
-import { dayText, extentOf, localText, modelTimeText, wallClock, windowText } from "../format/time.js";
+import { dayText, extentOf, localText, modelTimeText, wallClock } from "../format/time.js";
 import { h, refill } from "../ui/dom.js";
 import { legend, note, table } from "../ui/parts.js";
 
@@ -16,8 +17,8 @@ const MOST_BY_CLOCK = 30;
 
 /** @param {Revision} revision */
 function changeText({ cause, lastObservation: last, replacedObservation: old }) {
-  const latest = last ? `; the latest is “${last.observed}”, ${windowText(last)}` : "";
-  const was = old ? ` “${old.observed}”, ${windowText(old)}` : "";
+  const latest = last ? `; the latest is ${observationText(last)}` : "";
+  const was = old ? ` ${observationText(old)}` : "";
   /** @type {Record<string, string>} */
   const texts = {
     REVISION_CAUSE_CREATED: `Created${latest}`,

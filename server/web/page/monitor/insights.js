@@ -11,11 +11,15 @@ const MOST_SECONDS = 10;
 export function insightRequest({ monitor: { settings, update }, observations }, horizons) {
   return {
     model: settings.model,
-    evidence: { observations: observations.map(({ window, observed }) => ({ window, observed })) },
+    evidence: {
+      observations: observations.map(({ window, observed, action }) => ({ window, observed, action })),
+      constants: settings.constants,
+    },
     question: {
       ...settings.question,
       // It would stop the analysis as soon as the verdict is known.
       threshold: undefined,
+      due: false,
       at: update?.at,
       estimateInfluence: true,
       horizons,

@@ -4,10 +4,12 @@ import { idOf, list } from "../api/http.js";
 import { openAddModel } from "../catalog/model_form.js";
 import { asTyped } from "../format/numbers.js";
 import { isLikelihood, isProbability } from "../format/question.js";
+import { constantsText, openConstantsText } from "../log/format.js";
 import { fill, h } from "../ui/dom.js";
-import { calendarFields, field, fieldRow, input, numberIn, options, thresholdIn } from "../ui/fields.js";
+import { constantsIn, field, fieldRow, input, numberIn, options, thresholdIn } from "../ui/fields.js";
 import { button } from "../ui/parts.js";
 import { problem } from "../ui/problem.js";
+import { startFields } from "../ui/start_fields.js";
 
 /** @param {Settings} [present] What the fields do not cover stays as it is here. */
 export function settingsFields(present) {
@@ -24,16 +26,34 @@ export function settingsFields(present) {
     value: question.threshold === undefined ? "" : asTyped(question.threshold, isProbability(question)),
   });
   const period = input({ placeholder: "never", value: present?.followPeriodSeconds || "" });
-  const calendar = calendarFields();
+  const start = startFields();
   const trouble = h("div");
-  calendar.write(question.calendar);
+  const constants = input({ class: "code", placeholder: "N=4, rate=0.5", value: constantsText(present?.constants) });
+  const constantsHint = h("span");
+  const constantsField = field("Constants", constants, constantsHint);
+  /** @type {Model[]} */
+  let models = [];
+  start.write(question);
+
+  function offerConstants() {
+    const open = models.find(({ name }) => name === model.value)?.openConstants ?? [];
+    constantsField.hidden = open.length === 0 && constants.value === "";
+    fill(constantsHint, open.length > 0 && openConstantsText(open));
+  }
+  offerConstants();
+  model.addEventListener("input", offerConstants);
+
+  // Values that were not edited stay exactly as they are, even one with a comma.
+  const readConstants = () =>
+    constants.value === constants.defaultValue ? present?.constants : constantsIn(constants);
 
   /** @param {string | undefined} chosen */
   async function loadModels(chosen) {
     try {
-      const models = /** @type {Model[]} */ (await list("v1/models", "models"));
+      models = await list("v1/models", "models");
       fill(model, options(models.length > 0 ? models.map(({ name }) => [name, idOf(name)]) : [["", "No models yet"]]));
       if (chosen) model.value = chosen;
+      model.dispatchEvent(new Event("input", { bubbles: true }));
     } catch (error) {
       fill(trouble, problem(error));
     }
@@ -48,20 +68,28 @@ export function settingsFields(present) {
         button("Add a model", () => openAddModel(loadModels), { class: "link" }),
       ),
       trouble,
+      constantsField,
       field("Property", property, 'P=? [F<=6 "failed"] is the chance of “failed” within 6 of the model’s time units.'),
       fieldRow(
-        field("Threshold", threshold, "Such as 5%. Above it counts as bad."),
+        field("Threshold", threshold, "Such as 5%. Above it counts as bad, and sets the due date."),
         field("Follow the present every", period, "In seconds. It needs a calendar."),
       ),
-      calendar.element,
+      start.element,
     ],
+
+    /** What the reading of a log depends on. */
+    readForLog: () => ({ model: model.value, constants: readConstants(), calendar: start.readCalendar() }),
 
     /** @returns {Settings} */
     read() {
       const asked = { ...question, property: property.value.trim() || undefined };
+      const limit = thresholdIn(threshold, isProbability(asked));
       return {
+        ...present,
         model: model.value,
-        question: { ...asked, threshold: thresholdIn(threshold, isProbability(asked)), calendar: calendar.read() },
+        constants: readConstants(),
+        // A due date cannot outlive the threshold.
+        question: { ...asked, ...start.read(), threshold: limit, due: question.due && limit !== undefined },
         followPeriodSeconds: numberIn(period, "The period") ?? 0,
       };
     },

@@ -1,55 +1,32 @@
-// Creating, importing, changing and deleting monitors.
+// Creating, changing and deleting monitors.
 /** @import {Monitor} from "../api/types.js" */
-import { readFile, toWire } from "../api/files.js";
 import { call, idOf, routeOf } from "../api/http.js";
 import { monitorLink } from "../fleet/row.js";
-import { counted } from "../format/numbers.js";
+import { logFields } from "../log/log_fields.js";
 import { openForm } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { field, input } from "../ui/fields.js";
+import { keepRemarks } from "./reading.js";
 import { settingsFields } from "./settings_fields.js";
 
 export function openCreateMonitor() {
   const name = input({ required: true });
   const settings = settingsFields();
+  const about = "Optional: the asset’s observations so far, as CSV, TSV, JSON or .xlsx.";
+  const log = logFields({ about, required: false, oneAsset: true }, settings.readForLog);
   /** @param {string} requestId */
   async function submit(requestId) {
-    const { monitor } = await call("POST", "v1/monitors", {
+    const { monitor, remarks } = await call("POST", "v1/monitors", {
       monitorId: name.value.trim(),
       settings: settings.read(),
+      evidence: await log.read(),
       requestId,
     });
+    keepRemarks(monitor, remarks);
     location.hash = monitorLink(monitor.name);
   }
-  openForm({ title: "New monitor", action: "Create", submit }, field("Name", name), settings.elements);
-}
-
-export function openImport() {
-  const log = h("input", { type: "file", required: true });
-  const prefix = input({ placeholder: "none" });
-  const settings = settingsFields();
-  async function submit() {
-    const [file] = log.files ?? [];
-    const request = { log: toWire(await readFile(file)), settings: settings.read(), prefix: prefix.value };
-    /** @type {{monitors: {created: boolean, addedObservations: number, skippedObservations: number}[]}} */
-    const { monitors } = await call("POST", "v1/monitors:import", request);
-    const created = monitors.filter((each) => each.created).length;
-    const added = monitors.reduce((sum, each) => sum + each.addedObservations, 0);
-    const skipped = monitors.reduce((sum, each) => sum + each.skippedObservations, 0);
-    const imported = `${counted(created, "new monitor")} and ${counted(added, "observation")}`;
-    return `Imported ${imported}; skipped ${counted(skipped, "known row")}.`;
-  }
-  openForm(
-    { title: "Import a fleet log", action: "Import", submit },
-    field(
-      "Log",
-      log,
-      "CSV, TSV, JSON or .xlsx, with an “asset” column. Each asset gets a monitor; " +
-        "one that exists keeps its settings. Rows imported before are skipped.",
-    ),
-    settings.elements,
-    field("Prefix for the monitors’ names", prefix),
-  );
+  const fields = [field("Name", name), ...settings.elements, log.chooser, log.reading];
+  log.follow(openForm({ title: "New monitor", action: "Create", submit }, fields));
 }
 
 /** @param {Monitor} monitor */

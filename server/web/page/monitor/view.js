@@ -1,24 +1,32 @@
 // One monitor: its answer, live, and its details.
-/** @import {Monitor} from "../api/types.js" */
+/** @import {Monitor, Question} from "../api/types.js" */
 import { progressText, summary } from "../answer/summary.js";
 import { watch } from "../api/connection.js";
 import { idOf, routeOf } from "../api/http.js";
 import { isCurrent, MonitorSet } from "../api/monitor_set.js";
+import { isReached } from "../format/due.js";
 import { counted } from "../format/numbers.js";
-import { standingOf } from "../format/standing.js";
+import { firstRowZone } from "../format/question.js";
+import { deadlinesOf, latenessOf, overdueSince, standingOf } from "../format/standing.js";
 import { localText } from "../format/time.js";
+import { noteList, warningBox } from "../log/remarks.js";
+import { alarmClock } from "../ui/clock.js";
 import { fill, h, refill, throttled } from "../ui/dom.js";
 import { button, emptyState, heading, icon, loading } from "../ui/parts.js";
 import { MonitorDetails } from "./details.js";
 import { openAddObservation } from "./observation_forms.js";
+import { readingCard, remarksOf } from "./reading.js";
 import { openDeleteMonitor, openSettings } from "./settings_forms.js";
 
 const REDRAW_MS = 100;
 
-/** @param {Monitor} monitor */
-function answer(monitor) {
-  const { update, failure, revision, updateRevision } = monitor;
+/** @param {Monitor} monitor @param {number} now */
+function answer(monitor, now) {
+  const { update, failure, revision, updateRevision, lastObservation: last } = monitor;
   const current = isCurrent(monitor);
+  const lateness = latenessOf(monitor, now);
+  // It stays overdue until a new revision is settled, whatever the bounds at hand say.
+  const heldOver = lateness === "overdue" && !(current && isReached(update?.due?.some.lowerDate, now));
   const retry = failure?.reason === "ABANDONED" ? "only after a change" : "every minute";
   const warning = [
     failure && `Revision ${revision} could not be answered: ${failure.message}. The server tries again ${retry}.`,
@@ -28,8 +36,22 @@ function answer(monitor) {
   ]
     .filter(Boolean)
     .join(" ");
-  const context = { standing: standingOf(monitor), hasObservations: monitor.observationCount > 0 };
+  const context = {
+    standing: standingOf(monitor, now),
+    lateness,
+    observations: last ? [last] : [],
+    hidesDue: heldOver || !current,
+  };
+  const remarks = remarksOf(monitor);
   return [
+    warningBox(remarks, "Check how the log was read when this monitor was made."),
+    heldOver &&
+      h(
+        "p",
+        { class: "warning late" },
+        icon("overdue"),
+        `Overdue since ${localText(overdueSince(monitor))}. It stays so until revision ${revision} has its due date.`,
+      ),
     warning && h("p", { class: "warning" }, icon("above"), warning),
     update
       ? h(
@@ -38,13 +60,28 @@ function answer(monitor) {
           summary(update, monitor.settings.question, { ...context, progress: current ? progressText(update) : "" }),
         )
       : !failure && loading("Waiting for the first bounds…"),
+    noteList(remarks),
   ];
+}
+
+/** @param {Question} question */
+function startTexts({ initial, startAtFirst, calendar }) {
+  const states = new Map([
+    ["any", "any state"],
+    ["steady", "the long-run distribution"],
+  ]);
+  const parts = [
+    initial && `in ${states.get(initial) ?? `“${initial}”`}`,
+    (startAtFirst || firstRowZone(calendar) !== undefined) && "at its first row",
+  ].filter(Boolean);
+  return parts.length > 0 ? [`starts ${parts.join(" ")}`] : [];
 }
 
 /** @param {Monitor} monitor */
 function factsText({ settings, observationCount, revision, revisionTime }) {
   return [
     `Model ${idOf(settings.model)}`,
+    ...startTexts(settings.question),
     counted(observationCount, "observation"),
     `revision ${revision}, made ${localText(revisionTime)}`,
   ].join(" · ");
@@ -53,9 +90,11 @@ function factsText({ settings, observationCount, revision, revisionTime }) {
 /** @param {string} name @param {AbortSignal} signal */
 export function monitorView(name, signal) {
   const watched = new MonitorSet(throttled(draw, REDRAW_MS));
+  const setAlarm = alarmClock(draw, signal);
   const facts = h("span");
   const top = h("section", { class: "card", "aria-label": "Answer" });
   const below = h("div");
+  const reading = h("div");
   const withMonitor = (/** @type {(monitor: Monitor) => void} */ open) => () => {
     const monitor = watched.monitors.get(name);
     if (monitor) open(monitor);
@@ -87,8 +126,11 @@ export function monitorView(name, signal) {
     }
     if (monitor) shown?.details.follow(monitor);
     refill(facts, monitor?.revisionTime ?? "", () => monitor && factsText(monitor));
-    refill(top, [monitor, watched.loaded], () => {
-      if (monitor) return answer(monitor);
+    refill(reading, monitor?.settings ?? "", () => monitor && readingCard(monitor.settings));
+    const now = Date.now();
+    setAlarm(monitor ? deadlinesOf(monitor) : [], now);
+    refill(top, [monitor, watched.loaded, monitor && latenessOf(monitor, now)], () => {
+      if (monitor) return answer(monitor, now);
       if (!watched.loaded) return loading("Waiting for the monitor…");
       return emptyState(
         "No such monitor",
@@ -107,5 +149,6 @@ export function monitorView(name, signal) {
     heading(idOf(name), facts, ...actions),
     top,
     below,
+    reading,
   );
 }

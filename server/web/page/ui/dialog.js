@@ -19,14 +19,39 @@ export function announce(text) {
 }
 
 /**
+ * Opens a modal page to read. The signal that it returns tells when that is closed.
+ * @param {string} title
+ * @param {Child} content
+ */
+export function openReport(title, content) {
+  const closed = new AbortController();
+  const titleId = newId();
+  const close = button("Close", () => dialog.close(), { class: "small" });
+  /** @type {HTMLDialogElement} */
+  const dialog = h(
+    "dialog",
+    { class: "report", "aria-labelledby": titleId, onclose: () => closed.abort() },
+    h("header", {}, h("h2", { id: titleId }, title), close),
+    content,
+  );
+  closed.signal.addEventListener("abort", () => dialog.remove());
+  document.body.append(dialog);
+  dialog.showModal();
+  return closed.signal;
+}
+
+/**
  * Opens a modal form. It closes once `submit` succeeds, and otherwise shows the error and keeps what was typed.
  * The request id stays the same until something is edited, so a retry cannot make a change twice.
- * @param {{title: string, action: string, danger?: boolean, submit: (requestId: string) => Promise<string | void>}}
- *   form
- *   What `submit` returns is announced.
+ * @param {object} form
+ * @param {string} form.title
+ * @param {string} form.action
+ * @param {boolean} [form.danger]
+ * @param {boolean} [form.staysOpen] For a form that shows its own outcome.
+ * @param {(requestId: string) => Promise<string | void>} form.submit What it returns is announced.
  * @param {...(Child | Child[])} content
  */
-export function openForm({ title, action, danger, submit }, ...content) {
+export function openForm({ title, action, danger, staysOpen, submit }, ...content) {
   const openerKey = document.activeElement?.getAttribute("data-key");
   const titleId = newId();
   const problems = h("div");
@@ -41,7 +66,7 @@ export function openForm({ title, action, danger, submit }, ...content) {
     clearProblems(dialog);
     try {
       const done = await submit(requestId);
-      dialog.close();
+      if (!staysOpen) dialog.close();
       if (done) announce(done);
     } catch (error) {
       if (dialog.open) showProblem(error, problems);

@@ -1,8 +1,8 @@
 // Labelled form controls, and reading what was typed into them.
 /** @import {Attributes, Child} from "./dom.js" */
-/** @import {Calendar} from "../api/types.js" */
 import { parseNumber } from "../format/numbers.js";
 import { h } from "./dom.js";
+import { button, icon } from "./parts.js";
 
 let lastId = 0;
 
@@ -27,6 +27,33 @@ export function field(label, control, hint) {
     h("label", { for: control.id }, label),
     control,
     hint && h("p", { class: "hint", id: `${control.id}-hint` }, hint),
+  );
+}
+
+/** @param {string} label @param {HTMLInputElement} box @param {Child} hint */
+export function checkField(label, box, hint) {
+  const id = newId();
+  box.setAttribute("aria-describedby", id);
+  return h("div", { class: "field" }, h("label", { class: "check" }, box, label), h("p", { class: "hint", id }, hint));
+}
+
+/** @param {string} label @param {boolean} multiple @param {(files: File[]) => unknown} onChosen */
+export function uploadButton(label, multiple, onChosen) {
+  const chooser = h("input", { type: "file", hidden: true, multiple });
+  // Choosing changes no input yet: that is for `onChosen` to tell.
+  chooser.addEventListener("input", (event) => event.stopPropagation());
+  chooser.addEventListener("change", (event) => {
+    event.stopPropagation();
+    const files = [...(chooser.files ?? [])];
+    // So that choosing the same file again, mended, counts as a change.
+    chooser.value = "";
+    if (files.length > 0) onChosen(files);
+  });
+  return h(
+    "span",
+    {},
+    button([icon("upload"), label], () => chooser.click(), { class: "small" }),
+    chooser,
   );
 }
 
@@ -83,49 +110,4 @@ export function constantsIn(control) {
         return [match[1], match[2]];
       }),
   );
-}
-
-export function calendarFields() {
-  const units = ["second", "minute", "hour", "day", "week", "month", "year"];
-  const start = input({ placeholder: "YYYY-MM-DD" });
-  const unit = h(
-    "select",
-    {},
-    options([
-      ["", "Choose…"],
-      ...units.map((name) => /** @type {[string, string]} */ ([`TIME_UNIT_${name.toUpperCase()}`, name])),
-    ]),
-  );
-  const order = h(
-    "select",
-    {},
-    options([
-      ["DATE_ORDER_UNSPECIFIED", "Unknown"],
-      ["DATE_ORDER_DAY_FIRST", "3 April"],
-      ["DATE_ORDER_MONTH_FIRST", "4 March"],
-    ]),
-  );
-  return {
-    element: h(
-      "fieldset",
-      {},
-      h("legend", {}, "Calendar, for a log with dates"),
-      fieldRow(field("Date of time 0", start), field("Model’s time unit", unit), field("03/04 means", order)),
-    ),
-
-    /** @param {Calendar | undefined} calendar */
-    write(calendar) {
-      start.value = calendar?.start ?? "";
-      unit.value = calendar?.timeUnit ?? "";
-      order.value = calendar?.dateOrder ?? "DATE_ORDER_UNSPECIFIED";
-    },
-
-    /** @returns {Calendar | undefined} */
-    read() {
-      if (start.value.trim() === "") return undefined;
-      if (unit.value === "")
-        throw new FieldError(unit, "A calendar needs the unit of time that the model’s rates are in.");
-      return { start: start.value.trim(), timeUnit: unit.value, dateOrder: order.value };
-    },
-  };
 }

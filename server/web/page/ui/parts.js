@@ -4,12 +4,16 @@
 import { STANDINGS } from "../format/standing.js";
 import { h, svg } from "./dom.js";
 
+const CALENDAR = "M2.5 3.5h11v10h-11zM5.3 1.8v3M10.7 1.8v3";
 const RING = "M8 1.75a6.25 6.25 0 1 0 0 12.5a6.25 6.25 0 0 0 0-12.5z";
 
 // Each standing has a shape of its own, so that none rests on colour.
 const ICONS = {
   above: "M8 2l6.5 11.5h-13zM8 6.5v3M8 11.6v.01",
   depends: "M8 1.25L14.75 8L8 14.75L1.25 8zM8 5v3.2l1.8 1.1",
+  overdue: `${CALENDAR}M8 6.5v2.4M8 11.1v.01`,
+  perhaps: `${CALENDAR}M5.5 9h.01M8 9h.01M10.5 9h.01`,
+  calendar: `${CALENDAR}M2.5 7h11`,
   below: `${RING}M5.3 8.2l1.9 1.9l3.5-3.9`,
   failed: "M2.5 2.5h11v11h-11zM5.8 5.8l4.4 4.4M10.2 5.8l-4.4 4.4",
   unsettled: `${RING}M6.3 6.4a1.7 1.7 0 1 1 2.5 1.5c-.6.3-.8.6-.8 1.2M8 11.3v.01`,
@@ -31,8 +35,29 @@ export const badge = (standing) => h("span", { class: `badge ${standing}` }, ico
 /** @param {Child | Child[]} label @param {(event: Event) => unknown} onclick @param {Attributes} [attributes] */
 export const button = (label, onclick, attributes) => h("button", { type: "button", onclick, ...attributes }, label);
 
+/**
+ * Radio buttons side by side. The first is chosen.
+ * @param {string} name
+ * @param {[string, string][]} choices Values and their labels.
+ * @param {(value: string) => void} onChosen
+ */
+export const choice = (name, choices, onChosen) =>
+  h(
+    "div",
+    { class: "switch", role: "radiogroup", "aria-label": name },
+    choices.map(([value, label], index) =>
+      h("label", {}, h("input", { type: "radio", name, checked: index === 0, onchange: () => onChosen(value) }), label),
+    ),
+  );
+
 /** @param {...(Child | Child[])} children */
 export const note = (...children) => h("p", { class: "note" }, ...children);
+
+/**
+ * A message of several lines, which may each wrap.
+ * @param {string} text
+ */
+export const lines = (text) => text.split("\n").map((line) => h("p", { class: "line" }, line));
 
 /** @param {string} title @param {...(Child | Child[])} children */
 export const card = (title, ...children) =>

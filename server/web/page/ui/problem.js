@@ -3,34 +3,11 @@
 import { asApiError } from "../api/http.js";
 import { h } from "./dom.js";
 import { FieldError, newId } from "./fields.js";
-import { button, icon } from "./parts.js";
+import { flagHint } from "./flags.js";
+import { button, icon, lines } from "./parts.js";
 
 /** The shell answers this event by asking for a token. */
 export const ASK_TOKEN = "ask-token";
-
-const IN_SETTINGS = " in the monitor’s Settings";
-
-// The server's advice names the command's flags. These are the page's fields for them, and where to
-// look if the form in front has no such field.
-const FIELDS = [
-  { flag: "--asset", label: "Asset" },
-  { flag: "--const", label: "Constants", elsewhere: " in “Add a model”" },
-  { flag: "--date-order", label: "03/04 means", elsewhere: IN_SETTINGS, values: " (dmy is 3 April, mdy is 4 March)" },
-  { flag: "--start", label: "Date of time 0", elsewhere: IN_SETTINGS },
-  { flag: "--threshold", label: "Threshold" },
-  { flag: "--time-unit", label: "Model’s time unit", elsewhere: IN_SETTINGS },
-];
-
-/** @param {string} message */
-function fieldHint(message) {
-  const front = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document;
-  const atHand = [...front.querySelectorAll("label")].filter((label) => !label.closest("[hidden]"));
-  const hints = FIELDS.filter(({ flag }) => ` ${message}`.includes(` ${flag}`)).map(
-    ({ flag, label, elsewhere = "", values = "" }) =>
-      `${flag} is “${label}”${atHand.some((each) => each.textContent === label) ? "" : elsewhere}${values}`,
-  );
-  return hints.length > 0 && h("small", {}, `On this page, ${hints.join(" and ")}.`);
-}
 
 /** @param {unknown} error @returns {Child[]} */
 function explain(error) {
@@ -45,7 +22,7 @@ function explain(error) {
   }
   if (code === "UNAUTHENTICATED") return ["This server needs an access token. ", ask("Enter a token")];
   if (code === "UNAVAILABLE") return [`That was not confirmed: ${message}. It is safe to try again.`];
-  return [message, fieldHint(message)];
+  return [...lines(message), flagHint(message)];
 }
 
 /** @param {unknown} error @param {Child} [detail] */

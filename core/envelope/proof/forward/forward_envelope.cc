@@ -1,0 +1,191 @@
+#include "core/envelope/proof/forward/forward_envelope.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+
+#include "core/envelope/proof/forward/layer_product.h"
+#include "core/envelope/proof/forward/overlap_boxes.h"
+#include "core/envelope/proof/forward/quotient.h"
+
+namespace whenabouts::envelope {
+namespace {
+
+using CellMatrices = std::vector<std::shared_ptr<const ControlMatrices>>;
+
+// A layer product has forgotten its start when that accounts for little of its beliefs' width.
+constexpr double kWidthOfForgetting = 1.5;
+
+// Optimises each component of the next belief over the box, which lets the envelope forget as the
+// chain does.
+absl::StatusOr<Enclosure> NextByMatrices(const CellMatrices& cells, const BeliefBox& box,
+                                         const WorkContext& context) {
+  const std::size_t states = box.lower().size();
+  Enclosure next{Vector(states, 1), Vector(states, 0)};
+  for (const auto& matrices : cells) {
+    WHENABOUTS_TRY(context.Check());
+    Block signs(states, 4);
+    for (std::size_t column = 0; column < 4; ++column) {
+      std::ranges::fill(signs[column], column == 0 ? -1.0 : 1.0);
+    }
+    // For each control: minus a lower bound on the rows' sums, then an upper bound.
+    Block sums = matrices->Apply(signs).controls;
+    std::vector<Quotient> quotients(matrices->degree + 1);
+    for (std::size_t control = 0; control < quotients.size(); ++control) {
+      for (double& sum : sums[4 * control]) sum = -sum;
+    }
+    for (std::size_t state = 0; state < states; ++state) {
+      for (const double sign : {1.0, -1.0}) {
+        for (std::size_t control = 0; control < quotients.size(); ++control) {
+          const auto column = matrices->values[sign > 0 ? state : states + state];
+          quotients[control] = {column.subspan(control * states, states),
+                                sums[4 * control + (sign > 0 ? 0 : 2)]};
+        }
+        const double bound = BoundQuotients(box, quotients, sign);
+        if (sign > 0) next.upper[state] = std::max(next.upper[state], bound);
+        if (sign < 0) next.lower[state] = std::min(next.lower[state], bound);
+      }
+    }
+  }
+  return next;
+}
+
+// `cone` encloses a positive multiple of every belief. Its two ends are pushed through the layer,
+// and each control is scaled to the same size before they are joined.
+absl::StatusOr<Enclosure> NextCone(const Layers& layers, std::size_t layer,
+                                   const std::vector<Cell>& cells, const Enclosure& cone,
+                                   const WorkContext& context) {
+  const std::size_t states = cone.size();
+  const Hop& hop = layers[layer].hops[0];
+  // After a renewal, any one vector that is positive enough stands for all.
+  const bool forgets = layers.problem().stages[hop.stages[0]].forgets;
+  const Enclosure rows{forgets ? cone.upper : cone.lower, cone.upper};
+  Enclosure next{Vector(states, kInfinity), Vector(states, 0)};
+  for (const Cell& cell : cells) {
+    WHENABOUTS_ASSIGN(const auto curves, layers.Rows(layer, hop, cell, rows, context));
+    for (std::size_t control = 0; control <= curves->degree(); ++control) {
+      const std::span<const double> sizes = curves->Size(control);
+      const double total = std::accumulate(sizes.begin(), sizes.end(), 0.0);
+      if (total == 0) continue;
+      for (std::size_t state = 0; state < states; ++state) {
+        const double upper = curves->Upper(control)[state];
+        const double lower = -curves->Negated(control)[state];
+        if (upper > 0) next.upper[state] = std::max({next.upper[state], upper / total, kUnderflow});
+        next.lower[state] = std::min(next.lower[state], std::max(lower / total, 0.0));
+      }
+    }
+  }
+  next.Widen(kRoundoff);
+  return next;
+}
+
+Enclosure Normalised(Enclosure cone) {
+  const double error = Roundings(cone.size() + 4);
+  const double least = std::accumulate(cone.lower.begin(), cone.lower.end(), 0.0) * (1 - error);
+  const double most = std::accumulate(cone.upper.begin(), cone.upper.end(), 0.0) * (1 + error);
+  for (std::size_t state = 0; state < cone.size(); ++state) {
+    const double lower = cone.lower[state];
+    const double upper = cone.upper[state];
+    if (upper == 0) continue;
+    cone.upper[state] = std::max(upper / (upper + std::max(least - lower, 0.0)), kUnderflow);
+    cone.lower[state] = lower / (lower + (most - upper));
+  }
+  cone.Widen(Roundings(4));
+  for (double& upper : cone.upper) upper = std::min(upper, 1.0);
+  return cone;
+}
+
+// What the envelope carries from one layer to the next.
+struct Carried {
+  std::vector<BeliefBox> boxes;  // By node.
+  // After a lone stage, one of these. They know more than the box.
+  std::optional<LayerProduct> product;
+  std::optional<Enclosure> cone;
+};
+
+absl::Status StepByMatrices(const Layers& layers, std::size_t layer,
+                            const std::vector<Cell>& partition, Carried& carried,
+                            const WorkContext& context) {
+  CellMatrices cells;
+  for (const Cell& cell : partition) {
+    WHENABOUTS_TRY(context.Check());
+    WHENABOUTS_ASSIGN(cells.emplace_back(),
+                      layers.Matrices(layer, layers[layer].hops[0], cell, context));
+  }
+  BeliefBox& box = carried.boxes[0];
+  LayerProduct& product = carried.product ? *carried.product : carried.product.emplace(box);
+  WHENABOUTS_ASSIGN(Enclosure next, NextByMatrices(cells, box, context));
+  WHENABOUTS_ASSIGN(bool go_on, product.Extend(cells, context));
+  if (go_on) {
+    const Enclosure other = product.Beliefs();
+    double width = 0;
+    for (std::size_t each = 0; each < next.size(); ++each) {
+      next.lower[each] = std::max(next.lower[each], other.lower[each]);
+      next.upper[each] = std::min(next.upper[each], other.upper[each]);
+      width += next.upper[each] - next.lower[each];
+    }
+    go_on = width > kWidthOfForgetting * product.OwnWidth();
+  }
+  box = BeliefBox(std::move(next));
+  if (!go_on) carried.product.reset();
+  return absl::OkStatus();
+}
+
+absl::Status StepByVectors(const Layers& layers, std::size_t layer, const std::vector<Cell>& cells,
+                           Carried& carried, const WorkContext& context) {
+  BeliefBox& box = carried.boxes[0];
+  Enclosure& cone = carried.cone ? *carried.cone : carried.cone.emplace(box.lower(), box.upper());
+  WHENABOUTS_ASSIGN(cone, NextCone(layers, layer, cells, cone, context));
+  box = BeliefBox(Normalised(cone));
+  return absl::OkStatus();
+}
+
+void DescribeCarried(const Carried& carried, CacheKey& key) {
+  key.Add(carried.boxes[0].lower());
+  key.Add(carried.boxes[0].upper());
+  key.Add(carried.product || carried.cone ? 1 : 0);
+  if (carried.product) carried.product->Describe(key);
+  if (carried.cone) key.Add(*carried.cone);
+}
+
+}  // namespace
+
+absl::StatusOr<Boxes> ComputeForwardEnvelope(const Layers& layers, const Partition& partition,
+                                             EnvelopeBy by, const WorkContext& context) {
+  for (std::size_t layer = 0; layer < layers.size(); ++layer) {
+    WHENABOUTS_TRY(layers.CheckCells(layer, partition));
+  }
+  const auto is_alone = [&](std::size_t layer) {
+    return layers[layer].type == Slice::Type::kAlone;
+  };
+  const auto step = [&](std::size_t layer,
+                        Carried& carried) -> absl::StatusOr<std::vector<BeliefBox>> {
+    if (is_alone(layer)) {
+      WHENABOUTS_TRY((by == EnvelopeBy::kMatrices ? StepByMatrices : StepByVectors)(
+          layers, layer, partition[layer], carried, context));
+    } else {
+      WHENABOUTS_ASSIGN(
+          std::vector<BeliefBox> next,
+          NextBoxesInOverlap(layers, layer, partition[layer], carried.boxes, context));
+      carried = {std::move(next)};
+    }
+    return carried.boxes;
+  };
+  const ForwardPass<Carried, std::vector<BeliefBox>> pass{
+      .problem = layers.problem(),
+      .kind = by == EnvelopeBy::kMatrices ? "boxes" : "cones",
+      .output_bytes = 3 * sizeof(double) * layers.problem().states(),
+      .step = step,
+      .describe_state = DescribeCarried,
+      .describe_stage = [&](std::size_t layer,
+                            CacheKey& key) { layers.Describe(layer, partition[layer], key); },
+      .is_cacheable = is_alone};
+  Carried carried{{BeliefBox(layers.problem().start.chances)}};
+  Boxes boxes = {carried.boxes};
+  const auto keep = [&](std::vector<BeliefBox> next) { boxes.push_back(std::move(next)); };
+  WHENABOUTS_TRY(pass.Run(layers.size(), carried, keep, context));
+  return boxes;
+}
+
+}  // namespace whenabouts::envelope

@@ -1,0 +1,249 @@
+#include "core/envelope/search/search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "core/envelope/search/ascent.h"
+#include "core/envelope/search/corner.h"
+#include "core/envelope/search/partition.h"
+#include "core/envelope/search/reorder.h"
+
+namespace whenabouts::envelope {
+namespace {
+
+constexpr int kMaxAscents = 200;
+constexpr std::size_t kScenariosToSampleAgain = 32;
+// Shares of the value, and of the least margin, that a change of order must gain.
+constexpr double kLeastGainWithoutSweeps = 1e-9;
+constexpr double kWorthReordering = 1e-3;
+// The gap to claim, as a multiple of the rounding in the witness's own value.
+constexpr double kLeastGapInNoise = 8;
+// As a share of the tolerance.
+constexpr double kNegligibleBend = 1.0 / 16;
+
+// Below this, control matrices are ready about as soon as a first envelope without them.
+constexpr std::size_t kStatesWorthAFirstEnvelope = 16;
+
+}  // namespace
+
+absl::StatusOr<StepResult> Search::Step(const WorkContext& context) {
+  const absl::StatusOr<StepResult> result = phase_ == Phase::kNew ? FindFirstBounds(context)
+                                            : phase_ == Phase::kCannotSweep ? OnlyAscend(context)
+                                                                            : Refine(context);
+  return absl::IsOutOfRange(result.status()) ? StepResult::kPrecisionExhausted : result;
+}
+
+absl::StatusOr<StepResult> Search::FindFirstBounds(const WorkContext& context) {
+  auto crowded = CrowdedSlices::Coarsest(problem_, context);
+  absl::Status status = crowded.status();
+  if (crowded.ok()) {
+    crowded_ = *std::move(crowded);
+    status = certifier_.UseCuts(crowded_.cuts(), context);
+  }
+  if (absl::IsResourceExhausted(status)) {
+    WHENABOUTS_TRY(certifier_.OfferPossibleScenario(context));
+    phase_ = Phase::kCannotSweep;
+    return StepResult::kMore;
+  }
+  WHENABOUTS_TRY(status);
+  partition_ = CoarsestPartition(layers());
+  // The two sides begin with different parts, so that neither core waits. An envelope over
+  // overlapping windows can take long, and is left for the next step.
+  const bool by_matrices = problem_.states() < kStatesWorthAFirstEnvelope;
+  const bool now = !problem_.has_overlap;
+  if (now && goal_.sign < 0) WHENABOUTS_TRY(UseEnvelope(by_matrices, context));
+  WHENABOUTS_TRY(certifier_.OfferPossibleScenario(context));
+  if (now && goal_.sign > 0) WHENABOUTS_TRY(UseEnvelope(by_matrices, context));
+  phase_ = Phase::kHasFirstBounds;
+  return IsOutOfPrecision() ? StepResult::kPrecisionExhausted : StepResult::kMore;
+}
+
+// Where overlapping windows would need too many slices, only the witness can improve.
+absl::StatusOr<StepResult> Search::OnlyAscend(const WorkContext& context) {
+  Scenario scenario = bracket_.witness()->scenario;
+  WHENABOUTS_ASSIGN(const double gain,
+                    Reorder(problem_, goal_, kLeastGainWithoutSweeps, scenario, context));
+  const double before = bracket_.inner();
+  if (gain > 0) WHENABOUTS_TRY(certifier_.OfferScenario(std::move(scenario), context));
+  const bool gained = std::abs(bracket_.inner() - before) > bracket_.AllowedGap() / 16;
+  return gained ? StepResult::kMore : StepResult::kResourceLimit;
+}
+
+absl::StatusOr<StepResult> Search::Refine(const WorkContext& context) {
+  bool at_corner = false;
+  if (phase_ == Phase::kHasFirstBounds) {
+    WHENABOUTS_TRY(PrepareSweeps(context));
+    WHENABOUTS_ASSIGN(at_corner, GoToCorner(context));
+  }
+  if (!at_corner && !bracket_.IsClosed()) WHENABOUTS_TRY(Ascend(context));
+  if (bracket_.IsClosed()) return StepResult::kMore;
+  if (IsOutOfPrecision()) return StepResult::kPrecisionExhausted;
+
+  const PlannedClaim claim = NextClaim();
+  SampleAdvisor advisor(layers(), samples_, crowded_, claim, strategy_.WorkFor(claim, bracket_));
+  WHENABOUTS_ASSIGN(const SweepResult result,
+                    certifier_.TryClaim(claim.level, partition_, advisor, context));
+  if (bracket_.IsClosed()) return StepResult::kMore;
+  const SweepFindings sweep = std::move(advisor).Finish(result);
+  WHENABOUTS_TRY(samples_.AddMissing(layers(), sweep.missing, context));
+  if (at_corner && (!result.bound || sweep.suspect)) {
+    // No ascent has sharpened the cells yet, so the failure says nothing about the claim.
+    strategy_ = Strategy(problem_.stages.size());
+    return StepResult::kMore;
+  }
+  if (sweep.suspect || (!result.bound && !sweep.coarse.empty())) {
+    return RecoverFromFailure(claim, sweep, context);
+  }
+  if (!result.bound) {
+    return strategy_.Overran(claim, bracket_) ? StepResult::kMore : StepResult::kResourceLimit;
+  }
+  strategy_.Passed(bracket_, sweep.work);
+  return StepResult::kMore;
+}
+
+// What the first update need not wait for.
+absl::Status Search::PrepareSweeps(const WorkContext& context) {
+  WHENABOUTS_TRY(UseEnvelope(layers().is_small(), context));
+  WHENABOUTS_ASSIGN(const Samples* spread, shared_.once.Get<Samples>("samples", context, [&] {
+    return Samples::Spread(layers(), context);
+  }));
+  samples_ = *spread;
+  phase_ = Phase::kSweeping;
+  return absl::OkStatus();
+}
+
+absl::Status Search::UseEnvelope(bool by_matrices, const WorkContext& context) {
+  return certifier_.UseEnvelope(by_matrices ? EnvelopeBy::kMatrices : EnvelopeBy::kVectors,
+                                partition_, context);
+}
+
+// Returns whether anything has changed.
+absl::StatusOr<bool> Search::Recut(std::span<const CoarseSlice> coarse,
+                                   const WorkContext& context) {
+  CrowdedSlices finer = crowded_;
+  if (!finer.Refine(coarse)) return false;
+  if (finer.cuts() != crowded_.cuts()) {
+    const absl::Status status = certifier_.UseCuts(finer.cuts(), context);
+    if (absl::IsResourceExhausted(status)) return false;
+    WHENABOUTS_TRY(status);
+    // Only the crowded layers are new, and only they have no cells.
+    std::erase_if(partition_, [](const std::vector<Cell>& cells) { return cells.empty(); });
+    Partition partition(layers().size());
+    for (std::size_t layer = 0, old = 0; layer < partition.size(); ++layer) {
+      if (!layers().IsCrowded(layer)) partition[layer] = std::move(partition_[old++]);
+    }
+    partition_ = std::move(partition);
+    WHENABOUTS_TRY(UseEnvelope(layers().is_small(), context));
+    WHENABOUTS_ASSIGN(samples_, Samples::Spread(layers(), context));
+    for (const Scenario& scenario : sampled_) {
+      WHENABOUTS_ASSIGN(const Route route, Trace(layers(), scenario, context));
+      samples_.Add(route);
+    }
+  }
+  crowded_ = std::move(finer);
+  return true;
+}
+
+// Returns whether any of the scenario's beliefs was new.
+bool Search::AddSamples(const Scenario& scenario, const Route& route) {
+  if (!samples_.Add(route)) return false;
+  if (problem_.has_overlap) sampled_.push_back(scenario);
+  if (sampled_.size() > kScenariosToSampleAgain) sampled_.pop_front();
+  return true;
+}
+
+double Search::LeastGap() const {
+  return kLeastGapInNoise *
+         std::max(certifier_.witness_noise(), Roundings(16) * std::abs(bracket_.inner()));
+}
+
+bool Search::IsOutOfPrecision() const {
+  if (!shared_.last_resort && LeastGap() > bracket_.AllowedGap()) return true;
+  return !(bracket_.Gap() > 1.5 * LeastGap());
+}
+
+// Returns whether the witness is now a corner that is likely to be the optimum. Both sides share
+// the scan, as they begin with the same timing.
+absl::StatusOr<bool> Search::GoToCorner(const WorkContext& context) {
+  if (bracket_.IsClosed() || !IsWorthScanning(problem_)) return false;
+  using Scans = std::vector<WindowScan>;
+  const std::string key = absl::StrFormat("scans %p", goal_.weights.get());
+  WHENABOUTS_ASSIGN(const Scans* scans, shared_.once.Get<Scans>(key, context, [&] {
+    return ScanWindows(problem_, goal_, problem_.possible.timing, kPartsForACorner, context);
+  }));
+  const double scale = goal_.is_likelihood() ? 1 : bracket_.inner();
+  const std::optional<Timing> corner =
+      StraightCorner(*scans, goal_.sign, kNegligibleBend * bracket_.AllowedGap() / scale);
+  if (!corner) return false;
+  WHENABOUTS_TRY(certifier_.OfferScenario({*corner}, context));
+  if (bracket_.witness()->scenario.timing != *corner) return false;
+  WHENABOUTS_ASSIGN(const Route route, Trace(layers(), {*corner}, context));
+  samples_.Add(route);
+  return strategy_.TryAllTheWay();
+}
+
+// Ascends from the suspect, or else from the witness, as accurately as the next claim needs.
+absl::Status Search::Ascend(const WorkContext& context) {
+  Scenario scenario = std::exchange(suspect_, std::nullopt).value_or(bracket_.witness()->scenario);
+  PlannedClaim claim = NextClaim();
+  // The ascent measures against the value reached, unless that is too near 0 to give a scale.
+  if (bracket_.inner() > claim.level / 2) claim.level = bracket_.inner();
+  double last_gain = 0;
+  WHENABOUTS_ASSIGN(Route route, Trace(layers(), scenario, context));
+  for (int round = 0; round < kMaxAscents; ++round) {
+    const CoordinateAscent search{layers(), claim, route, partition_, context};
+    WHENABOUTS_ASSIGN(Ascent ascent, search.Ascend(*certifier_.boxes()));
+    // Every pass over a large model is dear. If the times have all run to ends they are likely to
+    // stay there, and proving that takes much the same work whatever the gap.
+    const bool go_for_it =
+        ascent.on_ends && !layers().is_small() && !problem_.has_overlap && strategy_.TryAllTheWay();
+    Scenario next =
+        ascent.gain > 0 ? ScenarioOf(layers(), ascent.route.start, ascent.route.legs) : scenario;
+    if (problem_.has_overlap) {
+      WHENABOUTS_ASSIGN(
+          const double gain,
+          Reorder(problem_, goal_, kWorthReordering * claim.least_margin, next, context));
+      ascent.gain += gain;
+    }
+    if (next == scenario) break;
+    scenario = std::move(next);
+    WHENABOUTS_ASSIGN(route, Trace(layers(), scenario, context));
+    if (go_for_it) break;
+    // Gains shrink geometrically, and along a ridge slowly.
+    const double ratio = std::min(ascent.gain / std::exchange(last_gain, ascent.gain), 0.99);
+    if (ascent.gain / (1 - ratio) < claim.least_margin / 16) break;
+  }
+  AddSamples(scenario, route);
+  if (scenario == bracket_.witness()->scenario) return absl::OkStatus();
+  return certifier_.OfferScenario(std::move(scenario), context);
+}
+
+// A sweep fails near a better scenario, where the samples made a margin look larger than it is, or
+// where a crowded slice is too coarse. The suspect's beliefs mend the second, and the next ascent
+// starts from it.
+absl::StatusOr<StepResult> Search::RecoverFromFailure(const PlannedClaim& claim,
+                                                      const SweepFindings& sweep,
+                                                      const WorkContext& context) {
+  bool sharpened = false;
+  bool sampled = false;
+  suspect_ = sweep.suspect;
+  if (suspect_) {
+    WHENABOUTS_ASSIGN(const Route route, Trace(layers(), *suspect_, context));
+    const CoordinateAscent search{layers(), claim, route, partition_, context};
+    // The next sweep will get further, to cells that no ascent has seen.
+    const std::size_t depth = layers().size() - sweep.last_layer;
+    WHENABOUTS_ASSIGN(sharpened,
+                      search.SharpenDownTo(sweep.last_layer - std::min(depth, sweep.last_layer)));
+    sampled = AddSamples(*suspect_, route);
+  }
+  // A failure that coarse slices explain says nothing against the strategy.
+  WHENABOUTS_ASSIGN(const bool refined, Recut(sweep.coarse, context));
+  if (refined || strategy_.Failed(sweep.work, sharpened, sampled)) return StepResult::kMore;
+  return !shared_.last_resort || bracket_.Gap() < 1000 * LeastGap()
+             ? StepResult::kPrecisionExhausted
+             : StepResult::kMethodExhausted;
+}
+
+}  // namespace whenabouts::envelope

@@ -1,0 +1,85 @@
+#include "server/service/catalog/model_builder.h"
+
+#include <utility>
+#include <vector>
+
+#include "core/base/status_macros.h"
+#include "core/formats/dft/track_elements.h"
+#include "proto/support/digest.h"
+#include "proto/support/errors.h"
+#include "server/service/messages/from_proto.h"
+
+namespace whenabouts {
+namespace {
+
+// What a small model takes beyond what it counts itself.
+constexpr std::size_t kOverheadBytes = 16 << 10;
+
+}  // namespace
+
+struct ModelBuilder::Kept {
+  std::shared_ptr<const Analyzer> analyzer;
+
+  std::size_t Bytes() const { return analyzer->model().Bytes() + kOverheadBytes; }
+};
+
+ModelBuilder::ModelBuilder(const ServiceOptions& options)
+    : limits_(options.model_limits),
+      matrices_(options.matrix_cache_bytes),
+      models_(options.model_cache_bytes) {}
+
+absl::StatusOr<BuiltModel> ModelBuilder::Build(const v1::ModelDefinition& definition,
+                                               const WorkContext& context) {
+  WHENABOUTS_TRY(CheckDefinition(definition));
+  std::string digest = DigestOf(definition);
+  WHENABOUTS_ASSIGN(const auto kept, models_.GetOrCompute<Kept>(digest, context, [&] {
+    return Load(definition, context);
+  }));
+  return BuiltModel{kept->analyzer, std::move(digest)};
+}
+
+absl::StatusOr<BuiltModel> ModelBuilder::Build(
+    const std::string& digest, const WorkContext& context,
+    absl::FunctionRef<absl::StatusOr<v1::ModelDefinition>()> read) {
+  const auto load = [&]() -> absl::StatusOr<Kept> {
+    WHENABOUTS_ASSIGN(const v1::ModelDefinition definition, read());
+    WHENABOUTS_TRY(CheckDefinition(definition));
+    return Load(definition, context);
+  };
+  WHENABOUTS_ASSIGN(const auto kept, models_.GetOrCompute<Kept>(digest, context, load));
+  return BuiltModel{kept->analyzer, digest};
+}
+
+absl::StatusOr<BuiltModel> ModelBuilder::BuildFor(const Query& query,
+                                                  const v1::ModelDefinition& definition,
+                                                  const WorkContext& context) {
+  WHENABOUTS_ASSIGN(BuiltModel model, Build(definition, context));
+  // A vector of weights refers to the states as they are.
+  if (!definition.has_source() || !query.weights.empty()) return model;
+  std::vector<std::string_view> expressions = {query.property, query.initial};
+  for (const Observation& each : query.evidence) {
+    expressions.insert(expressions.end(), {each.observed, each.action});
+  }
+  const auto tracking =
+      TrackMentionedElements(SourceOf(definition.source()), model.analyzer->model(), expressions);
+  if (!tracking) return model;
+  v1::ModelDefinition wider = definition;
+  auto& constants = *wider.mutable_source()->mutable_constants();
+  for (const auto& [name, value] : tracking->constants) constants[name] = value;
+  return Build(wider, context);
+}
+
+std::shared_ptr<const Analyzer> ModelBuilder::Peek(const std::string& digest) const {
+  const auto kept = models_.Peek<Kept>(digest);
+  return kept == nullptr ? nullptr : kept->analyzer;
+}
+
+absl::StatusOr<ModelBuilder::Kept> ModelBuilder::Load(const v1::ModelDefinition& definition,
+                                                      const WorkContext& context) const {
+  auto model = definition.has_chain() ? LoadModel(ChainOf(definition.chain()), limits_, context)
+                                      : LoadModel(SourceOf(definition.source()), limits_, context);
+  if (!model.ok()) return Blame(Input::kModel, model.status());
+  return Kept{std::make_shared<const Analyzer>(*std::move(model), matrices_)};
+}
+
+}  // namespace whenabouts

@@ -1,0 +1,3 @@
+whenabouts_test(filter
+  SOURCES window_scan_test.cc
+  LINK whenabouts::oracle)
