@@ -3,8 +3,9 @@ find_package(hwy CONFIG REQUIRED)
 whenabouts_library(transient
   SOURCES block.cc enclosure.cc exponential.cc jump_chain.cc kernels.cc panel_walk.cc poisson.cc
           propagator.cc step_matrix.cc
+          combine_kernel.cc shared_walk.cc
   PUBLIC whenabouts::model
   PRIVATE hwy::hwy)
 target_compile_options(whenabouts_transient PRIVATE $<$<CONFIG:Release>:-O3>)
-# Highway includes this file from itself, once for each instruction set.
-set_source_files_properties(kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Highway includes these files from themselves, once for each instruction set.
+set_source_files_properties(combine_kernel.cc kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

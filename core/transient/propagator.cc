@@ -1,13 +1,23 @@
 #include "core/transient/propagator.h"
 
 #include <array>
+#include <cmath>
+#include <utility>
 
 #include "absl/strings/str_format.h"
+#include "core/transient/shared_walk.h"
 
 namespace whenabouts {
 namespace {
 
+// Of a duration's own matrix, and of the ladder, when the duration is likely to recur.
 constexpr double kExpectedUses = 8;
+constexpr double kExpectedClimbs = 128;
+constexpr double kMostJumpsOfLowestRung = 16;
+// A larger matrix is shared out among the cores by rows, and leaves no room for more panels.
+constexpr std::size_t kMostEntriesToShareAWalk = 1 << 18;
+
+double HighestRung(double duration) { return std::ldexp(1.0, std::ilogb(duration)); }
 
 }  // namespace
 
@@ -21,13 +31,28 @@ absl::Status Propagator::CheckDuration(double duration) const {
                       duration, jumps, limit));
 }
 
-bool Propagator::PrefersDense(double duration, std::size_t columns, Reuse reuse) const {
+double Propagator::LowestRung() const {
+  return HighestRung(kMostJumpsOfLowestRung / chain_->rate());
+}
+
+Propagator::Choice Propagator::Choose(double duration, std::size_t columns, Reuse reuse) const {
   const std::size_t states = chain_->states();
-  if (states > kMaxDenseStates) return false;
-  const double uses = reuse == Reuse::kOften && cache_ != nullptr ? kExpectedUses : 1;
+  Choice best{Way::kSparse, SparseWork(*chain_, duration, tail_, columns)};
+  if (states > kMaxDenseStates) return best;
+  const bool often = reuse == Reuse::kOften && cache_ != nullptr;
   const double product = static_cast<double>(states * states * (columns + 2)) / 16;
-  return DenseWork(*chain_, duration, tail_) / uses + product <
-         SparseWork(*chain_, duration, tail_, columns);
+  const double making = DenseWork(*chain_, duration, tail_);
+  const double dense = making / (often ? kExpectedUses : 1) + product;
+  if (dense < best.work) best = {Way::kDense, dense};
+  if (cache_ == nullptr || duration < LowestRung()) return best;
+
+  // Each rung is made on its own, and on average every second one is needed.
+  const double rungs = 1 + std::ilogb(duration) - std::ilogb(LowestRung());
+  const double rest = std::fmod(duration, LowestRung());
+  double ladder = making * (rungs + 1) / 2 / (often ? kExpectedClimbs : 1) +
+                  (rest == 0 ? 0 : SparseWork(*chain_, rest, tail_, columns));
+  for (double left = duration - rest; left > 0; left -= HighestRung(left)) ladder += product;
+  return ladder < best.work ? Choice{Way::kLadder, ladder} : best;
 }
 
 absl::StatusOr<TransientError> Propagator::Advance(Direction direction, double duration,
@@ -35,13 +60,60 @@ absl::StatusOr<TransientError> Propagator::Advance(Direction direction, double d
                                                    const WorkContext& context) const {
   if (IsIdentity(duration)) return TransientError{};
   WHENABOUTS_TRY(CheckDuration(duration));
-  if (!PrefersDense(duration, block.columns(), reuse)) {
-    return Uniformise(*chain_, direction, duration, tail_, block, context);
-  }
+  const Way way = Choose(duration, block.columns(), reuse).way;
+  if (way == Way::kSparse) return Uniformise(*chain_, direction, duration, tail_, block, context);
+  if (way == Way::kLadder) return Climb(direction, duration, block, context);
   const Propagator source(*chain_, reuse == Reuse::kOften ? cache_ : nullptr, tail_);
   WHENABOUTS_ASSIGN(const auto dense, source.Dense(direction, duration, context));
   WHENABOUTS_ASSIGN(block, Multiply(dense->matrix, block, context));
   return dense->error;
+}
+
+// Taking away a duration's highest bit is exact.
+absl::StatusOr<TransientError> Propagator::Climb(Direction direction, double duration, Block& block,
+                                                 const WorkContext& context) const {
+  TransientError error;
+  for (; duration >= LowestRung(); duration -= HighestRung(duration)) {
+    WHENABOUTS_ASSIGN(const auto rung, Dense(direction, HighestRung(duration), context));
+    WHENABOUTS_ASSIGN(block, Multiply(rung->matrix, block, context));
+    error = error.Then(rung->error);
+  }
+  if (duration == 0) return error;
+  WHENABOUTS_ASSIGN(const TransientError rest,
+                    Uniformise(*chain_, direction, duration, tail_, block, context));
+  return error.Then(rest);
+}
+
+absl::StatusOr<TransientError> Propagator::AdvanceToEach(Direction direction, double duration,
+                                                         std::span<const double> fractions,
+                                                         Block& block,
+                                                         const WorkContext& context) const {
+  WHENABOUTS_TRY(CheckDuration(duration));
+  Vector steps;
+  double step_by_step = 0;
+  for (double reached = 0; const double fraction : fractions) {
+    const double step =
+        steps.emplace_back((fraction - std::exchange(reached, fraction)) * duration);
+    if (step > 0) step_by_step += Choose(step, block.columns(), Reuse::kOften).work;
+  }
+  // Adding to several sums about doubles the work of a step.
+  if (chain_->matrix(direction).size() <= kMostEntriesToShareAWalk &&
+      2 * SparseWork(*chain_, fractions.back() * duration, tail_, block.columns()) < step_by_step) {
+    Vector durations(fractions.begin(), fractions.end());
+    for (double& each : durations) each *= duration;
+    return UniformiseForEach(*chain_, direction, durations, tail_, block, context);
+  }
+  Block products(block.rows(), 0);
+  products.Reserve(fractions.size() * block.columns());
+  TransientError error;
+  for (const double step : steps) {
+    WHENABOUTS_ASSIGN(const TransientError next,
+                      Advance(direction, step, Reuse::kOften, block, context));
+    error = error.Then(next);
+    products.Append(block);
+  }
+  block = std::move(products);
+  return error;
 }
 
 absl::StatusOr<std::shared_ptr<const DenseTransient>> Propagator::Dense(

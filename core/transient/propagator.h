@@ -24,9 +24,10 @@ namespace whenabouts {
 // Whether a duration is likely to be asked for again, so that its matrix is worth caching.
 enum class Reuse { kOnce, kOften };
 
-// Multiplies by exp(Qt) with bounded error, choosing between uniformisation and a dense matrix.
-// The choice never depends on what is cached, so results are repeatable. A cheap, thread-safe view:
-// the chain and the cache must outlive it.
+// Multiplies by exp(Qt) with bounded error, by uniformisation, by the duration's own dense matrix,
+// or by the *ladder*: the dense matrices of the powers of two, which all durations share. The
+// choice never depends on what is cached, so results are repeatable. A cheap, thread-safe view: the
+// chain and the cache must outlive it.
 class Propagator {
  public:
   // `tail` is the Poisson probability that a product may leave out. `cache` may be null; otherwise
@@ -42,11 +43,20 @@ class Propagator {
 
   // Whether `duration` leaves every vector exactly as it is.
   bool IsIdentity(double duration) const { return duration == 0 || chain_->rate() == 0; }
-  bool PrefersDense(double duration, std::size_t columns, Reuse reuse) const;
+  bool PrefersDense(double duration, std::size_t columns, Reuse reuse) const {
+    return Choose(duration, columns, reuse).way != Way::kSparse;
+  }
 
   // Replaces `block` by exp(Q duration) times it. An interruption leaves it unspecified.
   absl::StatusOr<TransientError> Advance(Direction direction, double duration, Reuse reuse,
                                          Block& block, const WorkContext& context) const;
+
+  // Replaces `block` by its products for each of the ascending `fractions` of `duration`, side by
+  // side. Their differences are exact, the last is positive, and so is the chain's rate. The error
+  // holds for each product.
+  absl::StatusOr<TransientError> AdvanceToEach(Direction direction, double duration,
+                                               std::span<const double> fractions, Block& block,
+                                               const WorkContext& context) const;
 
   // For chains of at most kMaxDenseStates, and a duration that is not the identity.
   absl::StatusOr<std::shared_ptr<const DenseTransient>> Dense(Direction direction, double duration,
@@ -65,6 +75,16 @@ class Propagator {
   }
 
  private:
+  enum class Way { kSparse, kDense, kLadder };
+  struct Choice {
+    Way way;
+    double work;  // As in SparseWork.
+  };
+
+  Choice Choose(double duration, std::size_t columns, Reuse reuse) const;
+  double LowestRung() const;
+  absl::StatusOr<TransientError> Climb(Direction direction, double duration, Block& block,
+                                       const WorkContext& context) const;
   std::string Key(std::string kind, std::span<const double> parameters) const;
 
   const JumpChain* chain_;

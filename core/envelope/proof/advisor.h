@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/envelope/proof/curves/joint.h"
+#include "core/envelope/proof/layers.h"
 #include "core/transient/block.h"
 
 namespace whenabouts::envelope {
@@ -58,13 +58,16 @@ class Advisor {
   // `kept` become the vectors at the node, in this order.
   virtual void EndNode(std::span<const CoverVector> kept) = 0;
 
+  // Cells to take the place of this one, over which some vectors have these curves; or none.
+  virtual std::vector<Cell> Sharpen(const Cell& cell, const Curves& curves) = 0;
+
   // Of a pair that lies on a curve, and of one that only bounds it.
   virtual double MarginOfPoint(const Block& pairs, std::size_t pair, const Origin& origin) = 0;
   virtual double MarginOfControl(const Block& pairs, std::size_t pair) = 0;
   virtual double MarginOfJointControl(const JointControl& control, const Origin& origin) = 0;
   virtual Treatment Treat(const CoverVector& apex, const Piece& piece) = 0;
   // By what share of its magnitude to raise a vector that is kept, so that it dominates others.
-  virtual double RaiseFor(const CoverVector& vector) const = 0;
+  virtual double RaiseFor(const CoverVector& vector) = 0;
   // Ends the sweep.
   virtual bool GivesUp() const = 0;
 };

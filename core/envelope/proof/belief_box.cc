@@ -83,4 +83,11 @@ double BeliefBox::Maximum(std::span<const double> values, std::span<double> beli
          kUnderflow;
 }
 
+void Intersect(const Enclosure& other, Enclosure& bounds) {
+  for (std::size_t state = 0; state < bounds.size(); ++state) {
+    const double upper = bounds.upper[state] = std::min(bounds.upper[state], other.upper[state]);
+    bounds.lower[state] = std::min(std::max(bounds.lower[state], other.lower[state]), upper);
+  }
+}
+
 }  // namespace whenabouts::envelope

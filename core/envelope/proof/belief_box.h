@@ -30,4 +30,8 @@ class BeliefBox {
   double free_mass_ = 1;  // What the lower bounds leave.
 };
 
+// Narrows `bounds` to what `other` allows too. Where that is nothing, no belief lies in both, and
+// any box will do.
+void Intersect(const Enclosure& other, Enclosure& bounds);
+
 }  // namespace whenabouts::envelope

@@ -43,12 +43,14 @@ absl::Status Certifier::UseCuts(std::span<const double> cuts, const WorkContext&
   return absl::OkStatus();
 }
 
-absl::Status Certifier::UseEnvelope(EnvelopeBy by, const Partition& partition,
-                                    const WorkContext& context) {
-  const char* const key = by == EnvelopeBy::kMatrices ? "by matrices" : "by vectors";
-  WHENABOUTS_ASSIGN(boxes_, (own_ ? *own_ : shared_.once).Get<Boxes>(key, context, [&] {
-    return ComputeForwardEnvelope(layers(), partition, by, context);
-  }));
+absl::Status Certifier::UseEnvelope(const std::string& name, const Partition& partition,
+                                    const ConeAdvisor* cones, const WorkContext& context) {
+  WHENABOUTS_ASSIGN(const Boxes* boxes,
+                    (own_ ? *own_ : shared_.once).Get<Boxes>("envelope " + name, context, [&] {
+                      return ComputeForwardEnvelope(layers(), partition, cones, context);
+                    }));
+  if (boxes_ != nullptr && boxes_ != boxes) boxes = &(narrowed_ = Intersection(*boxes_, *boxes));
+  boxes_ = boxes;
   if (goal_.is_likelihood()) return absl::OkStatus();
   Vector values = goal_.WeightsTowards(goal_.sign);
   for (double& value : values) value *= goal_.sign;

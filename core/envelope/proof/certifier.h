@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -52,9 +53,11 @@ class Certifier {
   // certifiers are those of whoever asks first. After an error the old ones stay.
   absl::Status UseCuts(std::span<const double> cuts, const WorkContext& context);
 
-  // These move the outer bound. An envelope is computed once for each `by`, over the cells of
-  // whoever asks first; a sweep needs one.
-  absl::Status UseEnvelope(EnvelopeBy by, const Partition& partition, const WorkContext& context);
+  // These move the outer bound. An envelope is computed once for each `name`, as whoever asks first
+  // has it made, and narrows those before it; a sweep needs one. `cones` is as for
+  // ComputeForwardEnvelope.
+  absl::Status UseEnvelope(const std::string& name, const Partition& partition,
+                           const ConeAdvisor* cones, const WorkContext& context);
   absl::StatusOr<SweepResult> TryClaim(double level, const Partition& partition, Advisor& advisor,
                                        const WorkContext& context);
 
@@ -68,6 +71,7 @@ class Certifier {
   std::unique_ptr<ComputedOnce> own_;
   const Layers* layers_ = nullptr;
   const Boxes* boxes_ = nullptr;
+  Boxes narrowed_;  // Once there have been several envelopes.
   double witness_noise_ = 0;
 };
 

@@ -8,7 +8,19 @@
 namespace whenabouts::envelope {
 namespace {
 
-constexpr std::size_t kMaxSmallStates = 64;
+constexpr std::size_t kMostStatesAlwaysWithMatrices = 16;
+constexpr std::size_t kMostStatesWithMatrices = 64;
+constexpr std::size_t kLeastStagesWorthMatrices = 8;
+
+absl::Status BrokenCells() {
+  return absl::InternalError("the cells of a window do not make it up");
+}
+
+bool IsOffered(const Approximation& approximation) {
+  const auto [degree, is_series] = approximation;
+  return is_series ? degree >= 2 && degree <= kMaxSeriesDegree
+                   : degree == kLowDegree || degree == kHighDegree;
+}
 
 }  // namespace
 
@@ -35,38 +47,56 @@ Layers::Layers(const Problem& problem, bool for_likelihood, Timeline timeline)
   cuts_.push_back(slices.back().end());
 }
 
-bool Layers::is_small() const { return problem_->states() <= kMaxSmallStates; }
+bool Layers::uses_matrices() const {
+  const bool is_long =
+      problem_->has_overlap || problem_->stages.size() >= kLeastStagesWorthMatrices;
+  return problem_->states() <= (is_long ? kMostStatesWithMatrices : kMostStatesAlwaysWithMatrices);
+}
 
 bool Layers::HasOneFirstBelief() const {
   return !problem_->start.is_choice && (*this)[0].type == Slice::Type::kAlone;
 }
 
-absl::Status Layers::CheckCells(std::size_t layer, const Partition& partition) const {
-  const auto broken = [] { return absl::InternalError("the cells of a window do not make it up"); };
-  if (partition.size() != size()) return broken();
-  if (IsCrowded(layer)) return absl::OkStatus();
-  const std::vector<Cell>& cells = partition[layer];
+bool Layers::MakeUp(std::size_t layer, std::span<const Cell> cells) const {
   auto cell = cells.begin();
   for (const TimeInterval& interval : (*this)[layer].window) {
     double reached = interval.from;
     do {
       if (cell == cells.end() || cell->times.from != reached || !(cell->times.to >= reached) ||
-          cell->series_degree == 1 || cell->series_degree > kMaxSeriesDegree ||
+          !IsOffered(cell->approximation) ||
           (cell->forward && (layer > 0 || !HasOneFirstBelief()))) {
-        return broken();
+        return false;
       }
       reached = (cell++)->times.to;
     } while (reached < interval.to);
-    if (reached != interval.to) return broken();
+    if (reached != interval.to) return false;
   }
-  return cell == cells.end() ? absl::OkStatus() : broken();
+  return cell == cells.end();
+}
+
+absl::Status Layers::CheckCells(std::size_t layer, const Partition& partition) const {
+  if (partition.size() != size()) return BrokenCells();
+  return IsCrowded(layer) || MakeUp(layer, partition[layer]) ? absl::OkStatus() : BrokenCells();
+}
+
+absl::Status Layers::ReplaceCell(std::size_t layer, std::size_t index, std::span<const Cell> parts,
+                                 std::vector<Cell>& cells) const {
+  const TimeInterval times = cells[index].times;
+  // The cells before and after it may have been enclosed, so its parts must stay inside it.
+  if (parts.empty() || parts.front().times.from != times.from ||
+      parts.back().times.to != times.to) {
+    return BrokenCells();
+  }
+  cells.insert(cells.erase(cells.begin() + static_cast<std::ptrdiff_t>(index)), parts.begin(),
+               parts.end());
+  return MakeUp(layer, cells) ? absl::OkStatus() : BrokenCells();
 }
 
 Passage Layers::PassageOf(std::size_t layer, const Hop& hop, const Cell& cell) const {
   const Stage& stage = problem_->stages[hop.stages[0]];
   Passage passage{.before = cell.times.from - cuts_[layer],
                   .width = cell.times.to - cell.times.from,
-                  .series_degree = cell.series_degree,
+                  .approximation = cell.approximation,
                   .chances = *stage.chances,
                   .moves = stage.moves,
                   .opens = hop.opens};
@@ -86,7 +116,8 @@ void Layers::Describe(std::size_t layer, const Hop& hop, std::span<const Cell> c
     key.Add(passage.opens ? -1 : passage.before);
     key.Add(passage.width);
     key.Add(passage.after.value_or(-1));
-    key.Add(static_cast<double>(passage.series_degree));
+    key.Add(static_cast<double>(passage.approximation.degree));
+    key.Add(passage.approximation.is_series ? 1 : 0);
   }
   key.Add(problem_->stages[hop.stages[0]]);
 }
@@ -121,7 +152,7 @@ absl::StatusOr<std::shared_ptr<const RowCurves>> Layers::Rows(std::size_t layer,
 absl::StatusOr<Curves> Layers::Enclose(std::size_t layer, const Hop& hop, const Cell& cell,
                                        const Block& pairs, const WorkContext& context) const {
   WHENABOUTS_TRY(context.Check());
-  if (is_small()) {
+  if (uses_matrices()) {
     WHENABOUTS_ASSIGN(const auto matrices, Matrices(layer, hop, cell, context));
     return matrices->Apply(pairs);
   }

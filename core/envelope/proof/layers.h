@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "core/base/work_context.h"
-#include "core/envelope/proof/curves/curve.h"
+#include "core/envelope/proof/curves/control_matrices.h"
 #include "core/envelope/proof/curves/joint.h"
 #include "core/envelope/proof/curves/row_curves.h"
 #include "core/filter/forward_pass.h"
@@ -20,7 +20,7 @@ inline constexpr std::size_t kMaxSeriesDegree = 48;
 // A part of a slice, and how the curves over it are enclosed.
 struct Cell {
   TimeInterval times;
-  std::size_t series_degree = 0;  // As in Passage.
+  Approximation approximation;
   // In the first layer only: whether the initial distribution is taken forwards to meet the pairs.
   bool forward = false;
 };
@@ -48,13 +48,16 @@ class Layers {
     return layer == 0 ? 1 : (*this)[layer - 1].nodes_after;
   }
   TimeInterval CutsAround(std::size_t layer) const { return {cuts_[layer], cuts_[layer + 1]}; }
-  // Whether the model is small enough for control matrices.
-  bool is_small() const;
+  // Whether control matrices pay: the model is small, and the evidence not short beside it.
+  bool uses_matrices() const;
   // Whether the first layer's cells may be taken forwards.
   bool HasOneFirstBelief() const;
 
   // INTERNAL unless the layer has cells that make up its slice exactly, and can all be enclosed.
   absl::Status CheckCells(std::size_t layer, const Partition& partition) const;
+  // Puts `parts` in the place of the layer's cell with this index, and checks the cells again.
+  absl::Status ReplaceCell(std::size_t layer, std::size_t index, std::span<const Cell> parts,
+                           std::vector<Cell>& cells) const;
   // Adds all that the layer's effect over these cells depends on. Its slice is a lone stage's.
   void Describe(std::size_t layer, std::span<const Cell> cells, CacheKey& key) const;
 
@@ -79,6 +82,7 @@ class Layers {
  private:
   Layers(const Problem& problem, bool for_likelihood, Timeline timeline);
 
+  bool MakeUp(std::size_t layer, std::span<const Cell> cells) const;
   void Describe(std::size_t layer, const Hop& hop, std::span<const Cell> cells,
                 CacheKey& key) const;
 

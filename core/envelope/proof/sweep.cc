@@ -52,16 +52,22 @@ struct HopCoverer {
     return cover.Drain(context);
   }
 
-  absl::StatusOr<bool> OverCells(std::span<const Cell> cells) const {
+  absl::StatusOr<bool> OverCells(std::vector<Cell>& cells) const {
     const std::size_t batch = PairsPerBatch(pairs.stride() * cells.size());
     for (std::size_t first = 0; first < PairCount(pairs); first += batch) {
       const std::size_t count = std::min(batch, PairCount(pairs) - first);
       const Block some = pairs.Columns(2 * first, 2 * count);
-      for (const Cell& cell : cells) {
+      for (std::size_t index = 0; index < cells.size();) {
+        const Cell cell = cells[index];
         WHENABOUTS_ASSIGN(const Curves curves, layers.Enclose(layer, hop, cell, some, context));
+        if (const std::vector<Cell> parts = advisor.Sharpen(cell, curves); !parts.empty()) {
+          WHENABOUTS_TRY(layers.ReplaceCell(layer, index, parts, cells));
+          continue;
+        }
         for (std::size_t pair = 0; pair < count; ++pair) {
           cover.Add(PieceOf(curves, pair), cell.times, {&hop, first + pair});
         }
+        ++index;
       }
       WHENABOUTS_ASSIGN(const bool covered, cover.Drain(context));
       if (!covered) return false;
@@ -101,7 +107,7 @@ struct HopCoverer {
 
 // The vectors at `node` of the cut before `layer`. Nothing if the sweep ends there.
 absl::StatusOr<std::optional<NodeVectors>> CoverNode(const Layers& layers, std::size_t layer,
-                                                     std::size_t node, std::span<const Cell> cells,
+                                                     std::size_t node, std::vector<Cell>& cells,
                                                      const BeliefBox& box,
                                                      const std::vector<NodeVectors>& later,
                                                      Advisor& advisor, const WorkContext& context) {
@@ -153,7 +159,7 @@ absl::StatusOr<SweepResult> Sweep(const Layers& layers, const Partition& partiti
   for (std::size_t layer = layers.size(); layer-- > 0 && std::ranges::any_of(nodes, has_vectors);) {
     WHENABOUTS_TRY(layers.CheckCells(layer, partition));
     // A copy, which the advisor cannot change after the check.
-    const std::vector<Cell> cells(partition[layer].begin(), partition[layer].end());
+    std::vector<Cell> cells = partition[layer];
     std::vector<NodeVectors> earlier;
     for (std::size_t node = 0; node < layers.NodesBefore(layer); ++node) {
       WHENABOUTS_ASSIGN(

@@ -6,17 +6,14 @@
 
 #include "core/envelope/search/partition.h"
 #include "core/envelope/search/score_curve.h"
+#include "core/envelope/search/window_probe.h"
 #include "core/transient/kernels.h"
 
 namespace whenabouts::envelope {
 namespace {
 
-constexpr std::size_t kMaxCellsPerLayer = 512;
 // A move must gain this share of the least margin, so that flat times stay where they are cached.
 constexpr double kWorthMoving = 1e-3;
-// Two more halvings make up for this much slack. A forward cell is worth them, as it is computed
-// only once.
-constexpr double kSlackWorthGoingForward = 256;
 
 enum class Times { kMove, kHold };
 
@@ -26,7 +23,7 @@ struct Choice {
   double score = -kInfinity;
 };
 
-// The search in one window.
+// The search in one window of a small model, whose curves cost little.
 class WindowSearch {
  public:
   WindowSearch(const CoordinateAscent& search, std::size_t layer, Block pairs)
@@ -38,9 +35,7 @@ class WindowSearch {
         share_(claim_.Share(hop_.placed_before, layers_.problem().stages.size())),
         belief_(search.route.beliefs.chances[layer]),
         cells_(search.partition[layer]),
-        pairs_(std::move(pairs)) {
-    Rescale(pairs_);
-  }
+        pairs_(std::move(pairs)) {}
 
   // Moves the layer's time in `ascent`, and returns the pairs at the layer's start.
   absl::StatusOr<Block> Run(Times times, Ascent& ascent) {
@@ -86,17 +81,6 @@ class WindowSearch {
     return absl::OkStatus();
   }
 
-  // A fast part of the model that nothing observes blurs forward curves only. Returns whether
-  // `curve` has been replaced by the backward one.
-  absl::StatusOr<bool> TurnIfClearer(ScoreCurve& curve) const {
-    Cell cell = curve.cell();
-    if (!std::exchange(cell.forward, false)) return false;
-    WHENABOUTS_ASSIGN(ScoreCurve backward, ScoreCurveOf(cell));
-    if (curve.Slack() <= kSlackWorthGoingForward * backward.Slack()) return false;
-    curve = std::move(backward);
-    return true;
-  }
-
   Choice Best() const {
     const double resolution =
         std::min(claim_.least_margin, 1e-2) * std::pow(claim_.boldness, 3) / 100;
@@ -109,15 +93,12 @@ class WindowSearch {
   }
 
   absl::StatusOr<bool> SharpenBlurred(double best_score) {
-    const std::size_t count = curves_.size();
-    const std::size_t most = kMaxCellsPerLayer + layers_[layer_].window.size();
+    const bool has_room = HasRoomToSharpen(layers_, layer_, curves_.size());
     bool sharpened = false;
     for (ScoreCurve& curve : std::exchange(curves_, {})) {
       std::vector<Cell> sharper;
-      if (count < most && curve.IsBlurred(best_score, claim_, share_ / 2)) {
-        WHENABOUTS_ASSIGN(const bool turned, TurnIfClearer(curve));
-        if (!turned) sharper = Sharpen(layers_, layer_, curve.cell());
-        sharpened |= turned;
+      if (has_room && curve.IsBlurred(best_score, claim_, share_ / 2)) {
+        sharper = Sharpen(layers_, layer_, curve.cell());
       }
       if (sharper.empty()) curves_.push_back(std::move(curve));
       WHENABOUTS_TRY(AddScoreCurves(sharper));
@@ -149,9 +130,10 @@ bool HasForgotten(const Block& pairs, std::span<const double> belief, const Beli
   return box.Maximum(excess) <= 0;
 }
 
-// The claim's last pair, followed by its negation.
-Block BothWays(const PlannedClaim& claim, std::size_t states) {
-  Block pairs = claim.Terminal(states);
+// The claim's last pair; for score curves, followed by its negation.
+Block LastPairs(const PlannedClaim& claim, const Layers& layers) {
+  Block pairs = claim.Terminal(layers.problem().states());
+  if (!layers.uses_matrices()) return pairs;
   pairs.Append(Block(pairs));
   for (double& value : pairs[2]) value = -value;
   return pairs;
@@ -161,12 +143,24 @@ Block BothWays(const PlannedClaim& claim, std::size_t states) {
 absl::Status PassLayer(const CoordinateAscent& search, std::size_t layer, Times times, Block& pairs,
                        Ascent& ascent) {
   const Leg& leg = search.route.legs[layer];
-  if (!leg.placements.empty() && !search.layers.IsCrowded(layer)) {
+  const Layers& layers = search.layers;
+  Rescale(pairs);
+  if (leg.placements.empty() || layers.IsCrowded(layer)) {
+    return PassBackward(layers, layer, leg, pairs, search.context);
+  }
+  if (layers.uses_matrices()) {
     WHENABOUTS_ASSIGN(pairs, WindowSearch(search, layer, std::move(pairs)).Run(times, ascent));
     return absl::OkStatus();
   }
-  Rescale(pairs);
-  return PassBackward(search.layers, layer, leg, pairs, search.context);
+  const double share = search.claim.Share(leg.hop->placed_before, layers.problem().stages.size());
+  WHENABOUTS_ASSIGN(ProbedTime probed,
+                    ProbeWindow(layers, layer, leg, search.route.beliefs.chances[layer], pairs,
+                                kWorthMoving * share * search.claim.least_margin, search.context));
+  ascent.route.legs[layer].placements[0].time = probed.time;
+  ascent.gain += probed.gain;
+  ascent.on_ends &= probed.at_an_end;
+  pairs = std::move(probed.pair);
+  return absl::OkStatus();
 }
 
 // Moves the start to the state in which the first pair has the highest score.
@@ -190,7 +184,7 @@ void ChooseStart(const CoordinateAscent& search, const Block& pairs, Ascent& asc
 
 absl::StatusOr<Ascent> CoordinateAscent::Ascend(const Boxes& boxes) const {
   Ascent ascent{{route.start, route.legs}};
-  Block pairs = BothWays(claim, layers.problem().states());
+  Block pairs = LastPairs(claim, layers);
   for (std::size_t layer = layers.size(); layer-- > 0;) {
     WHENABOUTS_TRY(PassLayer(*this, layer, Times::kMove, pairs, ascent));
     if (!claim.goal.is_likelihood() && boxes[layer].size() == 1 &&
@@ -203,8 +197,9 @@ absl::StatusOr<Ascent> CoordinateAscent::Ascend(const Boxes& boxes) const {
 }
 
 absl::StatusOr<bool> CoordinateAscent::SharpenDownTo(std::size_t first_layer) const {
+  if (!layers.uses_matrices()) return false;
   Ascent held{{route.start, route.legs}};
-  Block pairs = BothWays(claim, layers.problem().states());
+  Block pairs = LastPairs(claim, layers);
   for (std::size_t layer = layers.size(); layer-- > first_layer;) {
     WHENABOUTS_TRY(PassLayer(*this, layer, Times::kHold, pairs, held));
   }

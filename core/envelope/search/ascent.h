@@ -17,9 +17,9 @@ struct Ascent {
 };
 
 // Goes through a timing from its last stage towards its first, with the other times held, and looks
-// at the goal's value over each window. On the way it sharpens the cells of `partition` whose
-// remainder would use up too much of the margin. Stages in crowded slices stay where they are. It
-// keeps references to all that it is given.
+// at the goal's value over each window. On the way it sharpens a small model's cells whose
+// remainder would use up too much of the margin; a large model's are left to the sweep. Stages in
+// crowded slices stay where they are. It keeps references to all that it is given.
 struct CoordinateAscent {
   const Layers& layers;
   const PlannedClaim& claim;  // Its level is about the timing's value.

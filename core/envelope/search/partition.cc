@@ -1,6 +1,9 @@
 #include "core/envelope/search/partition.h"
 
+#include <algorithm>
+#include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace whenabouts::envelope {
 namespace {
@@ -9,6 +12,12 @@ namespace {
 // covers with such cells from the start.
 constexpr double kMaxSeriesJumps = 6;
 constexpr double kMaxJumpsToCover = 48;
+// The same for an interpolated cell at a cut, and for a cubic anywhere.
+constexpr double kJumpsAtACut = 13;
+constexpr double kJumpsForLowDegree = 1;
+// A cell may be this many times as wide as it is far from a cut.
+constexpr double kWidthPerLead = 3;
+constexpr std::size_t kMaxCellsPerLayer = 512;
 constexpr double kFirstSeriesTail = 1e-7;
 constexpr std::size_t kMinSeriesDegree = 4;
 constexpr std::size_t kLastDegreeToRaise = 39;
@@ -22,21 +31,54 @@ std::size_t SeriesDegree(double jumps) {
   return degree;
 }
 
-double Jumps(const Layers& layers, const TimeInterval& times) {
-  return layers.problem().propagator.chain().rate() * (times.to - times.from);
+double Jumps(const Layers& layers, double duration) {
+  return layers.problem().propagator.chain().rate() * duration;
 }
 
-void AppendCells(const Layers& layers, const TimeInterval& times, std::vector<Cell>& cells) {
-  const double jumps = Jumps(layers, times);
+// In expected jumps: how long each flow has run when it comes to `times`. A flow that the layer
+// lacks has had for ever.
+std::pair<double, double> Leads(const Layers& layers, std::size_t layer,
+                                const TimeInterval& times) {
+  const auto [from, to] = layers.CutsAround(layer);
+  const bool open_start = layer == 0 && layers.problem().start.at_first_stage;
+  const bool open_end = layer + 1 == layers.size() && !layers.for_likelihood();
+  return {open_start ? kInfinity : Jumps(layers, times.from - from),
+          open_end ? kInfinity : Jumps(layers, to - times.to)};
+}
+
+void AppendSeriesCells(const Layers& layers, const TimeInterval& times, std::vector<Cell>& cells) {
+  const double jumps = Jumps(layers, times.to - times.from);
   const double middle = std::midpoint(times.from, times.to);
-  if (layers.is_small() && jumps > 0 && jumps <= kMaxSeriesJumps) {
-    cells.push_back({times, SeriesDegree(jumps)});
-  } else if (layers.is_small() && jumps > 0 && jumps <= kMaxJumpsToCover && times.from < middle &&
-             middle < times.to) {
-    AppendCells(layers, {times.from, middle}, cells);
-    AppendCells(layers, {middle, times.to}, cells);
+  if (jumps <= kMaxSeriesJumps) {
+    cells.push_back({times, {SeriesDegree(jumps), true}});
+  } else if (times.from < middle && middle < times.to) {
+    AppendSeriesCells(layers, {times.from, middle}, cells);
+    AppendSeriesCells(layers, {middle, times.to}, cells);
   } else {
     cells.push_back({times});
+  }
+}
+
+// A flow's fast modes die away as it runs, so cells may grow with their distance from the cuts.
+void AppendGradedCells(const Layers& layers, std::size_t layer, const TimeInterval& times,
+                       std::vector<Cell>& cells) {
+  const double jumps = Jumps(layers, times.to - times.from);
+  const auto [before, after] = Leads(layers, layer, times);
+  Vector ends = {times.from, times.to};
+  for (double share = 1; share * jumps > kJumpsAtACut;) {
+    const double width = jumps * std::exchange(share, share / (kWidthPerLead + 1));
+    if (width > kWidthPerLead * before) ends.push_back(std::lerp(times.from, times.to, share));
+    if (width > kWidthPerLead * after) ends.push_back(std::lerp(times.to, times.from, share));
+  }
+  std::ranges::sort(ends);
+  ends.erase(std::unique(ends.begin() + 1, ends.end()), ends.end());
+  for (std::size_t index = 1; index < ends.size(); ++index) {
+    const TimeInterval part = {ends[index - 1], ends[index]};
+    if (part.from == part.to && jumps > 0) continue;
+    const auto [own_before, own_after] = Leads(layers, layer, part);
+    const bool is_smooth = Jumps(layers, part.to - part.from) <=
+                           std::max(kJumpsForLowDegree, std::min(own_before, own_after));
+    cells.push_back({part, {is_smooth ? kLowDegree : kHighDegree}});
   }
 }
 
@@ -46,35 +88,43 @@ Partition CoarsestPartition(const Layers& layers) {
   Partition partition(layers.size());
   for (std::size_t layer = 0; layer < layers.size(); ++layer) {
     if (layers.IsCrowded(layer)) continue;
-    for (const TimeInterval& times : layers[layer].window)
-      AppendCells(layers, times, partition[layer]);
+    for (const TimeInterval& times : layers[layer].window) {
+      const double jumps = Jumps(layers, times.to - times.from);
+      if (layers.uses_matrices() && jumps > 0 && jumps <= kMaxJumpsToCover) {
+        AppendSeriesCells(layers, times, partition[layer]);
+      } else {
+        AppendGradedCells(layers, layer, times, partition[layer]);
+      }
+    }
   }
   // A lone layer has only the last pair to take through, which is quicker backwards.
   for (Cell& cell : partition.front())
-    cell.forward = layers.size() > 1 && !layers.is_small() && layers.HasOneFirstBelief();
+    cell.forward = layers.size() > 1 && !layers.uses_matrices() && layers.HasOneFirstBelief();
   return partition;
 }
 
+bool HasRoomToSharpen(const Layers& layers, std::size_t layer, std::size_t cells) {
+  return cells < kMaxCellsPerLayer + layers[layer].window.size();
+}
+
 std::vector<Cell> Sharpen(const Layers& layers, std::size_t layer, const Cell& cell) {
-  const double jumps = Jumps(layers, cell.times);
-  if (jumps == 0 || cell.series_degree > kLastDegreeToRaise) return {};
-  if (cell.series_degree > 0)
-    return {{cell.times, cell.series_degree + kSeriesDegreeStep, cell.forward}};
-  // A series costs a large model more than a few cubics, but only it vanishes as fast as the exact
-  // curve does where windows touch.
-  const auto [from, to] = layers.CutsAround(layer);
-  const bool open_end = layer + 1 == layers.size() && !layers.for_likelihood();
-  const bool touches = cell.times.from == from || (cell.times.to == to && !open_end);
-  if (jumps <= kMaxSeriesJumps / (touches ? 2 : 8))
-    return {{cell.times, SeriesDegree(jumps), cell.forward}};
-  const double middle = std::midpoint(cell.times.from, cell.times.to);
-  std::vector<Cell> halves;
-  if (cell.times.from < middle && middle < cell.times.to) {
-    AppendCells(layers, {cell.times.from, middle}, halves);
-    AppendCells(layers, {middle, cell.times.to}, halves);
+  const auto& [times, approximation, forward] = cell;
+  const double jumps = Jumps(layers, times.to - times.from);
+  if (jumps == 0 || approximation.degree > kLastDegreeToRaise) return {};
+  if (approximation.is_series) {
+    return {{times, {approximation.degree + kSeriesDegreeStep, true}, forward}};
   }
-  for (Cell& half : halves) half.forward = cell.forward;
-  return halves;
+  if (approximation.degree == kLowDegree) return {{times, {kHighDegree}, forward}};
+  // A fast part of the model that nothing observes blurs forward curves only.
+  if (forward) return {{times, approximation}};
+  // A series costs more, but only it vanishes as fast as the exact curve does where windows touch.
+  const auto [before, after] = Leads(layers, layer, times);
+  if (jumps <= kMaxSeriesJumps / (std::min(before, after) == 0 ? 2 : 8)) {
+    return {{times, {SeriesDegree(jumps), true}}};
+  }
+  const double middle = std::midpoint(times.from, times.to);
+  if (!(times.from < middle && middle < times.to)) return {};
+  return {{{times.from, middle}, approximation}, {{middle, times.to}, approximation}};
 }
 
 }  // namespace whenabouts::envelope

@@ -26,6 +26,16 @@ struct PlannedClaim : Claim {
     const double margin = std::max(std::min(sampled_margin, least_margin), trust * sampled_margin);
     return std::clamp(margin, 0.0, 1.0);
   }
+
+  // What a vector with this margin may give up in a layer with this share. Far from the optimum it
+  // can afford more, since it will be dominated within a few layers.
+  double Spendable(double share, double sampled_margin) const {
+    constexpr double kFarShare = 0.6;
+    constexpr double kFarInLeastMargins = 4;
+    const double margin = Believed(sampled_margin);
+    return share * margin + std::max(kFarShare * boldness - share, 0.0) *
+                                std::max(margin - kFarInLeastMargins * least_margin, 0.0);
+  }
 };
 
 }  // namespace whenabouts::envelope

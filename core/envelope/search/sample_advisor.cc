@@ -5,6 +5,8 @@
 #include <numbers>
 
 #include "core/envelope/proof/curves/bezier.h"
+#include "core/envelope/search/partition.h"
+#include "core/envelope/search/slack.h"
 #include "core/transient/kernels.h"
 
 namespace whenabouts::envelope {
@@ -35,12 +37,13 @@ Leg LegOf(const Origin& origin) {
 
 SampleAdvisor::SampleAdvisor(const Layers& layers, const Samples& samples,
                              const CrowdedSlices& crowded, const PlannedClaim& claim,
-                             double max_work)
+                             const SweepBudget& budget, Partition& partition)
     : layers_(layers),
       samples_(samples),
       crowded_(crowded),
       claim_(claim),
-      max_work_(max_work),
+      budget_(budget),
+      partition_(partition),
       findings_{.last_layer = layers.size()} {}
 
 std::optional<Advisor::Limits> SampleAdvisor::BeginNode(std::size_t layer, std::size_t node,
@@ -49,8 +52,9 @@ std::optional<Advisor::Limits> SampleAdvisor::BeginNode(std::size_t layer, std::
     later_ = std::move(earlier_);
     earlier_.assign(layers_.NodesBefore(layer), {});
   }
-  if (findings_.work >= max_work_) return std::nullopt;
+  if (findings_.work >= budget_.work) return std::nullopt;
   node_ = node;
+  kept_ = 0;
   beliefs_ = &samples_.At(layer, node);
   share_ = claim_.Share(layers_[layer].HopsFrom(node).front().placed_before,
                         layers_.problem().stages.size());
@@ -63,7 +67,7 @@ std::optional<Advisor::Limits> SampleAdvisor::BeginNode(std::size_t layer, std::
     });
   }
   const double affordable =
-      std::min(2 * std::pow(max_work_ - findings_.work, 1 / kWorkPower),
+      std::min(2 * std::pow(budget_.work - findings_.work, 1 / kWorkPower),
                kMaxCoverNumbers / static_cast<double>(beliefs_->chances.stride() + 32));
   return Limits{std::max(kMinCoverVectors, static_cast<std::size_t>(affordable)),
                 std::min(kLargestLeeway, share_ * claim_.least_margin / 16),
@@ -109,7 +113,26 @@ absl::Status SampleAdvisor::CompareWithProduct(const Block& later, const WorkCon
   return absl::OkStatus();
 }
 
+std::vector<Cell> SampleAdvisor::Sharpen(const Cell& cell, const Curves& curves) {
+  const std::size_t layer = findings_.last_layer;
+  std::vector<Cell>& cells = partition_[layer];
+  if (layers_.uses_matrices() || !HasRoomToSharpen(layers_, layer, cells.size())) return {};
+  const Block none;
+  const SlackAllowance allowance{
+      claim_, share_, beliefs_->chances, offsets_,
+      layer + 1 < layers_.size() ? samples_.At(layer + 1, hop_->to).chances : none};
+  if (!allowance.IsExceededBy(curves)) return {};
+  std::vector<Cell> parts = envelope::Sharpen(layers_, layer, cell);
+  if (parts.empty()) return parts;
+  const auto place =
+      std::ranges::find(cells, cell.times.from, [](const Cell& each) { return each.times.from; });
+  cells.insert(cells.erase(place), parts.begin(), parts.end());
+  findings_.sharpened = true;
+  return parts;
+}
+
 void SampleAdvisor::EndNode(std::span<const CoverVector> kept) {
+  findings_.vectors += kept.size();
   findings_.work += std::pow(static_cast<double>(kept.size() + 1), kWorkPower);
   const Start& start = layers_.problem().start;
   std::vector<Later>& vectors = earlier_[node_];
@@ -172,7 +195,7 @@ double SampleAdvisor::MarginOfJointControl(const JointControl& control, const Or
 
 Advisor::Treatment SampleAdvisor::Treat(const CoverVector& apex, const Piece& piece) {
   const double ends = std::min(piece.start_margin, piece.end_margin);
-  const double acceptable = std::isinf(ends) ? 0 : ends - share_ * claim_.Believed(ends);
+  const double acceptable = std::isinf(ends) ? 0 : ends - claim_.Spendable(share_, ends);
   if (apex.margin > acceptable && IsFlat(apex, piece)) return Treatment::kKeepApex;
   const bool short_enough = std::ldexp(claim_.trust, static_cast<int>(piece.depth)) >= 1;
   if (!short_enough || !VanishesAtAnEnd(piece.controls)) return Treatment::kHalve;
@@ -194,16 +217,17 @@ bool SampleAdvisor::IsFlat(const CoverVector& apex, const Piece& piece) const {
     const double top = expected(apex.pair[0]);
     const double chord =
         (expected(piece.controls[0]) + expected(piece.controls[piece.controls.columns() - 2])) / 2;
-    const double margin = claim_.Believed(kBulgePerMargin * (offsets_[sample] - top) / magnitude);
-    if (std::abs(top - chord) > share_ * margin * magnitude) return false;
+    const double margin = kBulgePerMargin * (offsets_[sample] - top) / magnitude;
+    if (std::abs(top - chord) > claim_.Spendable(share_, margin) * magnitude) return false;
   }
   return true;
 }
 
 // A vector that only passes a layer has been raised where it was made.
-double SampleAdvisor::RaiseFor(const CoverVector& vector) const {
+double SampleAdvisor::RaiseFor(const CoverVector& vector) {
+  findings_.hit_vector_limit |= ++kept_ > budget_.vectors_at_a_node;
   if (vector.origin.hop->stages.empty()) return 0;
-  return share_ * claim_.Believed(std::isinf(vector.margin) ? claim_.least_margin : vector.margin);
+  return claim_.Spendable(share_, std::isinf(vector.margin) ? claim_.least_margin : vector.margin);
 }
 
 // Notes the beliefs at which the later vectors had the most overrated margins.

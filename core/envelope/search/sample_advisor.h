@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -21,29 +22,40 @@ struct SweepFindings {
   // Beliefs at which margins proved much smaller than the samples had shown.
   std::vector<MissingSample> missing;
   std::vector<CoarseSlice> coarse;
-  double work = 0;  // Grows about as the time that it took.
+  bool sharpened = false;
+  std::size_t vectors = 0;        // In all its covers.
+  bool hit_vector_limit = false;  // That of its budget.
+  double work = 0;                // Grows about as the time that it took.
+};
+
+// A plain value.
+struct SweepBudget {
+  double work = kInfinity;
+  std::size_t vectors_at_a_node = SIZE_MAX;
 };
 
 // Advises one sweep by the margins at sampled beliefs. A kept vector is raised by a share of its
 // margin, so that those far from the optimum cover a lot. It gives up at a point that contradicts
-// the claim at a sample. It keeps references to what it is given. Not thread-safe.
+// the claim at a sample. The cells that it sharpens stay so in `partition`. It keeps references to
+// what it is given. Not thread-safe.
 class SampleAdvisor final : public Advisor {
  public:
   SampleAdvisor(const Layers& layers, const Samples& samples, const CrowdedSlices& crowded,
-                const PlannedClaim& claim, double max_work);
+                const PlannedClaim& claim, const SweepBudget& budget, Partition& partition);
 
   std::optional<Limits> BeginNode(std::size_t layer, std::size_t node, double log_scale) override;
   void BeginHop(const Hop& hop) override;
   absl::Status EndHop(const Block& later, const WorkContext& context) override;
   void EndNode(std::span<const CoverVector> kept) override;
+  std::vector<Cell> Sharpen(const Cell& cell, const Curves& curves) override;
   double MarginOfPoint(const Block& pairs, std::size_t pair, const Origin& origin) override;
   double MarginOfControl(const Block& pairs, std::size_t pair) override {
     return LeastMargin(pairs, pair).first;
   }
   double MarginOfJointControl(const JointControl& control, const Origin& origin) override;
   Treatment Treat(const CoverVector& apex, const Piece& piece) override;
-  double RaiseFor(const CoverVector& vector) const override;
-  bool GivesUp() const override { return contradicted_; }
+  double RaiseFor(const CoverVector& vector) override;
+  bool GivesUp() const override { return contradicted_ || findings_.hit_vector_limit; }
 
   SweepFindings Finish(const SweepResult& result) &&;
 
@@ -73,7 +85,8 @@ class SampleAdvisor final : public Advisor {
   const Samples& samples_;
   const CrowdedSlices& crowded_;
   const PlannedClaim& claim_;
-  const double max_work_;
+  const SweepBudget budget_;
+  Partition& partition_;
   SweepFindings findings_;
   LegTree later_legs_;
   // By node: at the cut after the present layer, and at the one before it.
@@ -84,6 +97,7 @@ class SampleAdvisor final : public Advisor {
   std::size_t node_ = 0;
   const Beliefs* beliefs_ = nullptr;
   double share_ = 0;
+  std::size_t kept_ = 0;
   Vector offsets_;  // What each sample's expectation may reach.
   Vector values_;
   Vector magnitudes_;

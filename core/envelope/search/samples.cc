@@ -10,8 +10,8 @@ namespace whenabouts::envelope {
 namespace {
 
 // Beliefs for each node, and the numbers that all of them together may take.
-constexpr std::size_t kSpreadOfSmallModel = 32;
-constexpr std::size_t kSpreadOfLargeModel = 8;
+constexpr std::size_t kThoroughSpread = 32;
+constexpr std::size_t kQuickSpread = 8;
 constexpr std::size_t kSpreadInOverlap = 12;
 constexpr std::size_t kRoom = 256;
 constexpr std::size_t kMinRoom = 2;
@@ -22,10 +22,10 @@ constexpr double kNearEnd = 1e-7;
 // A layer with more hops tries one leg for each.
 constexpr std::size_t kMostHopsToTryWell = 256;
 
-Timing TimesToTry(const Layers& layers, std::size_t layer) {
+Timing TimesToTry(const Layers& layers, std::size_t layer, bool thorough) {
   const Slice& slice = layers[layer];
   Timing times = {slice.start(), slice.end()};
-  if (layers.is_small() || slice.type != Slice::Type::kAlone) {
+  if (thorough || slice.type != Slice::Type::kAlone) {
     const TimeInterval& first = slice.window.front();
     const TimeInterval& last = slice.window.back();
     const auto [from, to] = layers.CutsAround(layer);
@@ -42,13 +42,13 @@ Timing TimesToTry(const Layers& layers, std::size_t layer) {
 }
 
 // Several stages go in a few orders: evenly apart, and all but together at either end.
-std::vector<Leg> LegsToTry(const Layers& layers, std::size_t layer, const Hop& hop) {
+std::vector<Leg> LegsToTry(const Layers& layers, std::size_t layer, const Hop& hop, bool thorough) {
   const Slice& slice = layers[layer];
   const std::size_t count = hop.stages.size();
-  const bool thorough = slice.hops.size() <= kMostHopsToTryWell;
+  const bool few_hops = slice.hops.size() <= kMostHopsToTryWell;
   std::vector<Leg> legs;
-  if (count == 1 && thorough) {
-    for (const double time : TimesToTry(layers, layer))
+  if (count == 1 && few_hops) {
+    for (const double time : TimesToTry(layers, layer, thorough))
       legs.push_back({&hop, {{hop.stages[0], time}}});
     return legs;
   }
@@ -62,7 +62,7 @@ std::vector<Leg> LegsToTry(const Layers& layers, std::size_t layer, const Hop& h
     }
   };
   add(false, 0, 1);
-  if (count < 2 || !thorough) return legs;
+  if (count < 2 || !few_hops) return legs;
   add(true, 0, 1);
   for (const bool reversed : {false, true}) {
     add(reversed, 0, kNearEnd);
@@ -121,7 +121,7 @@ struct NextSamples {
 
 // Replaces the beliefs at each node by up to `count` at each of the next cut.
 absl::StatusOr<std::vector<NextSamples>> SpreadThroughLayer(const Layers& layers, std::size_t layer,
-                                                            std::size_t count,
+                                                            std::size_t count, bool thorough,
                                                             std::vector<Beliefs>& beliefs,
                                                             const WorkContext& context) {
   const Slice& slice = layers[layer];
@@ -130,7 +130,7 @@ absl::StatusOr<std::vector<NextSamples>> SpreadThroughLayer(const Layers& layers
   for (std::size_t hop = 0; hop < slice.hops.size() && count > 0; ++hop) {
     const Beliefs& parents = beliefs[slice.hops[hop].from];
     if (parents.log_likelihoods.empty()) continue;
-    const std::vector<Leg> legs = LegsToTry(layers, layer, slice.hops[hop]);
+    const std::vector<Leg> legs = LegsToTry(layers, layer, slice.hops[hop], thorough);
     NextSamples& next = reached[slice.hops[hop].to];
     for (std::size_t leg = 0; leg < legs.size(); ++leg) {
       WHENABOUTS_TRY(context.Check());
@@ -182,13 +182,14 @@ std::vector<Leg> LegTree::Path(Link link) const {
   return legs;
 }
 
-absl::StatusOr<Samples> Samples::Spread(const Layers& layers, const WorkContext& context) {
+absl::StatusOr<Samples> Samples::Spread(const Layers& layers, bool thorough,
+                                        const WorkContext& context) {
+  thorough |= layers.uses_matrices();
   const Problem& problem = layers.problem();
   std::size_t nodes = 0;
   for (std::size_t layer = 0; layer < layers.size(); ++layer) nodes += layers.NodesBefore(layer);
   const std::size_t affordable = kMaxNumbers / (nodes * (problem.states() + Block::kPadding));
-  const std::size_t count =
-      std::min(affordable, layers.is_small() ? kSpreadOfSmallModel : kSpreadOfLargeModel);
+  const std::size_t count = std::min(affordable, thorough ? kThoroughSpread : kQuickSpread);
 
   Samples samples;
   samples.room_ = std::clamp(affordable, kMinRoom, kRoom);
@@ -212,14 +213,15 @@ absl::StatusOr<Samples> Samples::Spread(const Layers& layers, const WorkContext&
       .step =
           [&](std::size_t layer, std::vector<Beliefs>& beliefs) {
             const std::size_t wanted = is_alone(layer) ? count : std::min(count, kSpreadInOverlap);
-            return SpreadThroughLayer(layers, layer, wanted, beliefs, context);
+            return SpreadThroughLayer(layers, layer, wanted, thorough, beliefs, context);
           },
       .describe_state = [](const auto& beliefs,
                            CacheKey& key) { DescribeBeliefs(beliefs[0], key); },
       .describe_stage =
           [&](std::size_t layer, CacheKey& key) {
             std::vector<Cell> points;
-            for (const double time : TimesToTry(layers, layer)) points.push_back({{time, time}});
+            for (const double time : TimesToTry(layers, layer, thorough))
+              points.push_back({{time, time}});
             layers.Describe(layer, points, key);
             key.Add(static_cast<double>(count));
           },
@@ -233,7 +235,7 @@ absl::StatusOr<Samples> Samples::Spread(const Layers& layers, const WorkContext&
       node.histories.reserve(node.permanent);
       for (const Descent& descent : descents) {
         const Hop& hop = layers[layer].hops[descent.hop];
-        if (legs.empty() || legs[0].hop != &hop) legs = LegsToTry(layers, layer, hop);
+        if (legs.empty() || legs[0].hop != &hop) legs = LegsToTry(layers, layer, hop, thorough);
         const History& parent = samples.cuts_[layer][hop.from].histories[descent.parent];
         node.histories.push_back({parent.start, samples.legs_.Add(parent.legs, legs[descent.leg])});
       }

@@ -37,8 +37,10 @@ struct MissingSample {
 // value, for one set of layers.
 class Samples {
  public:
-  // Starts from beliefs that lie far apart.
-  static absl::StatusOr<Samples> Spread(const Layers& layers, const WorkContext& context);
+  // Starts from beliefs that lie far apart. Unless it is `thorough`, a large model gets few, from
+  // the ends of the windows only.
+  static absl::StatusOr<Samples> Spread(const Layers& layers, bool thorough,
+                                        const WorkContext& context);
 
   const Beliefs& At(std::size_t layer, std::size_t node) const {
     return cuts_[layer][node].beliefs;

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "core/envelope/proof/curves/bezier.h"
+#include "core/envelope/search/slack.h"
 #include "core/transient/kernels.h"
 
 namespace whenabouts::envelope {
@@ -14,12 +15,14 @@ namespace {
 constexpr std::size_t kGridPoints = 12;
 // Enough to narrow two steps of the grid down to the spacing of doubles near 1.
 constexpr int kMaxGoldenSteps = 75;
-// A state's remainder may take this share of its magnitude, unless that is negligible beside the
-// largest.
-constexpr double kSwampingShare = 0.25;
-constexpr double kNegligibleMagnitude = 1e-4;
 
 }  // namespace
+
+double Score(double value, double magnitude, bool is_likelihood) {
+  if (!(magnitude > 0)) return -kInfinity;
+  if (!is_likelihood) return value / magnitude;
+  return value == 0 ? -kInfinity : std::copysign(1.0, value) * std::log(magnitude);
+}
 
 ScoreCurve::ScoreCurve(const Cell& cell, Curves curves, std::span<const double> belief,
                        bool is_likelihood)
@@ -42,15 +45,9 @@ double ScoreCurve::PositionOf(double time) const {
   return width == 0 ? 0 : (time - cell_.times.from) / width;
 }
 
-double ScoreCurve::Score(double value, double magnitude) const {
-  if (!(magnitude > 0)) return -kInfinity;
-  if (!is_likelihood_) return value / magnitude;
-  return value == 0 ? -kInfinity : std::copysign(1.0, value) * std::log(magnitude);
-}
-
 double ScoreCurve::ScoreAt(double position) const {
   const Vector weights = BernsteinWeights(curves_.degree, position);
-  return Score(Dot(weights, values_), Dot(weights, magnitudes_));
+  return Score(Dot(weights, values_), Dot(weights, magnitudes_), is_likelihood_);
 }
 
 std::pair<double, double> ScoreCurve::Peak(double resolution) const {
@@ -65,7 +62,7 @@ std::pair<double, double> ScoreCurve::Peak(double resolution) const {
   // By the convex hull property an inner point is better only if an inner control is.
   bool may_be_inside = false;
   for (std::size_t control = 1; control < curves_.degree; ++control) {
-    may_be_inside |= Score(values_[control], magnitudes_[control]) > best.second;
+    may_be_inside |= Score(values_[control], magnitudes_[control], is_likelihood_) > best.second;
   }
   if (!may_be_inside) return best;
 
@@ -97,9 +94,10 @@ std::pair<double, double> ScoreCurve::Peak(double resolution) const {
 
 bool ScoreCurve::IsBlurred(double best_score, const PlannedClaim& claim, double share) const {
   for (std::size_t control = 0; control <= curves_.degree; ++control) {
-    if (cell_.series_degree == 0 && IsSwamped(control)) return true;
+    if (!cell_.approximation.is_series && IsSwamped(control)) return true;
     if (magnitudes_[control] == 0) continue;
-    const double shortfall = best_score - Score(values_[control], magnitudes_[control]);
+    const double shortfall =
+        best_score - Score(values_[control], magnitudes_[control], is_likelihood_);
     const double margin = claim.Believed(claim.least_margin + std::max(shortfall, 0.0));
     const double allowed = std::max(share * margin, 4 * curves_.rounding);
     if (slacks_[control] > allowed * magnitudes_[control]) return true;
@@ -107,16 +105,13 @@ bool ScoreCurve::IsBlurred(double best_score, const PlannedClaim& claim, double 
   return false;
 }
 
-// The belief may all but ignore a state in which the remainder is huge. The earlier layers'
-// remainders do not.
 bool ScoreCurve::IsSwamped(std::size_t control) const {
   const std::span<const double> magnitudes = curves_.controls[4 * control + 1];
-  const double negligible = kNegligibleMagnitude * std::ranges::max(magnitudes);
-  const double share = std::max(kSwampingShare, 4 * curves_.rounding);
+  const double largest = std::ranges::max(magnitudes);
   for (std::size_t state = 0; state < magnitudes.size(); ++state) {
     const double slack =
         (curves_.controls[4 * control][state] + curves_.controls[4 * control + 2][state]) / 2;
-    if (slack > share * (magnitudes[state] + negligible)) return true;
+    if (Swamps(slack, magnitudes[state], largest, curves_.rounding)) return true;
   }
   return false;
 }

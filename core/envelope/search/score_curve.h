@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <span>
 #include <utility>
 
@@ -9,9 +8,12 @@
 
 namespace whenabouts::envelope {
 
-// One pair's curve over one cell, enclosed from both sides and seen from one belief. Its *score*
-// grows with the goal, in the units of a margin, and is minus infinity where the timing is
-// impossible. It guides the search and proves nothing. A plain value.
+// What a belief makes of a pair. It grows with the goal, in the units of a margin, and is minus
+// infinity where the timing is impossible.
+double Score(double value, double magnitude, bool is_likelihood);
+
+// One pair's curve over one cell, enclosed from both sides and seen from one belief. It guides the
+// search and proves nothing. A plain value.
 class ScoreCurve {
  public:
   // `curves` are those of a pair and of its negation.
@@ -29,14 +31,10 @@ class ScoreCurve {
   // some state.
   bool IsBlurred(double best_score, const PlannedClaim& claim, double share) const;
 
-  // The largest remainder of a control, as the belief sees it.
-  double Slack() const { return std::ranges::max(slacks_); }
-
   // The pair at `position`, followed by its negation.
   Block BothWaysAt(double position) const;
 
  private:
-  double Score(double value, double magnitude) const;
   bool IsSwamped(std::size_t control) const;
 
   Cell cell_;

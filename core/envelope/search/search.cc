@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_format.h"
 #include "core/envelope/search/ascent.h"
+#include "core/envelope/search/cone_plan.h"
 #include "core/envelope/search/corner.h"
 #include "core/envelope/search/partition.h"
 #include "core/envelope/search/reorder.h"
@@ -22,6 +23,11 @@ constexpr double kWorthReordering = 1e-3;
 constexpr double kLeastGapInNoise = 8;
 // As a share of the tolerance.
 constexpr double kNegligibleBend = 1.0 / 16;
+// In each layer of all sweeps so far, and at one node of one sweep.
+constexpr std::size_t kVectorsWorthSamples = 4;
+constexpr std::size_t kVectorsWorthCones = 160;
+// Above this, an ascent is not repeated only to confirm its result.
+constexpr std::size_t kMostStatesToConfirm = 2048;
 
 // Below this, control matrices are ready about as soon as a first envelope without them.
 constexpr std::size_t kStatesWorthAFirstEnvelope = 16;
@@ -51,11 +57,14 @@ absl::StatusOr<StepResult> Search::FindFirstBounds(const WorkContext& context) {
   partition_ = CoarsestPartition(layers());
   // The two sides begin with different parts, so that neither core waits. An envelope over
   // overlapping windows can take long, and is left for the next step.
-  const bool by_matrices = problem_.states() < kStatesWorthAFirstEnvelope;
+  const auto use_envelope = [&] {
+    return problem_.states() < kStatesWorthAFirstEnvelope ? UseMatrices(context)
+                                                          : UseCones(1, context);
+  };
   const bool now = !problem_.has_overlap;
-  if (now && goal_.sign < 0) WHENABOUTS_TRY(UseEnvelope(by_matrices, context));
+  if (now && goal_.sign < 0) WHENABOUTS_TRY(use_envelope());
   WHENABOUTS_TRY(certifier_.OfferPossibleScenario(context));
-  if (now && goal_.sign > 0) WHENABOUTS_TRY(UseEnvelope(by_matrices, context));
+  if (now && goal_.sign > 0) WHENABOUTS_TRY(use_envelope());
   phase_ = Phase::kHasFirstBounds;
   return IsOutOfPrecision() ? StepResult::kPrecisionExhausted : StepResult::kMore;
 }
@@ -77,19 +86,30 @@ absl::StatusOr<StepResult> Search::Refine(const WorkContext& context) {
     WHENABOUTS_TRY(PrepareSweeps(context));
     WHENABOUTS_ASSIGN(at_corner, GoToCorner(context));
   }
+  WHENABOUTS_TRY(SampleMoreIfWorthIt(context));
   if (!at_corner && !bracket_.IsClosed()) WHENABOUTS_TRY(Ascend(context));
   if (bracket_.IsClosed()) return StepResult::kMore;
   if (IsOutOfPrecision()) return StepResult::kPrecisionExhausted;
 
   const PlannedClaim claim = NextClaim();
-  SampleAdvisor advisor(layers(), samples_, crowded_, claim, strategy_.WorkFor(claim, bracket_));
+  SweepBudget budget{strategy_.WorkFor(claim, bracket_)};
+  if (cones_ < ConePlan::Affordable(layers())) budget.vectors_at_a_node = kVectorsWorthCones;
+  SampleAdvisor advisor(layers(), samples_, crowded_, claim, budget, partition_);
   WHENABOUTS_ASSIGN(const SweepResult result,
                     certifier_.TryClaim(claim.level, partition_, advisor, context));
   if (bracket_.IsClosed()) return StepResult::kMore;
   const SweepFindings sweep = std::move(advisor).Finish(result);
+  covered_ += sweep.vectors;
+  if (sweep.suspect) ++failures_;
   WHENABOUTS_TRY(samples_.AddMissing(layers(), sweep.missing, context));
+  if (sweep.hit_vector_limit && !sweep.suspect) {
+    // Narrower boxes make the covers small.
+    cones_ = ConePlan::Affordable(layers());
+    WHENABOUTS_TRY(UseCones(cones_, context));
+    return StepResult::kMore;
+  }
   if (at_corner && (!result.bound || sweep.suspect)) {
-    // No ascent has sharpened the cells yet, so the failure says nothing about the claim.
+    // No ascent has tried the corner yet, so the failure says nothing about the claim.
     strategy_ = Strategy(problem_.stages.size());
     return StepResult::kMore;
   }
@@ -105,18 +125,45 @@ absl::StatusOr<StepResult> Search::Refine(const WorkContext& context) {
 
 // What the first update need not wait for.
 absl::Status Search::PrepareSweeps(const WorkContext& context) {
-  WHENABOUTS_TRY(UseEnvelope(layers().is_small(), context));
-  WHENABOUTS_ASSIGN(const Samples* spread, shared_.once.Get<Samples>("samples", context, [&] {
-    return Samples::Spread(layers(), context);
-  }));
-  samples_ = *spread;
+  WHENABOUTS_TRY(layers().uses_matrices() ? UseMatrices(context) : UseCones(cones_, context));
   phase_ = Phase::kSweeping;
+  return UseSpread(context);
+}
+
+absl::Status Search::UseMatrices(const WorkContext& context) {
+  return certifier_.UseEnvelope("by matrices", partition_, nullptr, context);
+}
+
+absl::Status Search::UseCones(std::size_t count, const WorkContext& context) {
+  const ConePlan plan(layers(), count);
+  return certifier_.UseEnvelope(absl::StrFormat("by %d cones", count), plan.FirstCells(), &plan,
+                                context);
+}
+
+absl::Status Search::UseSpread(const WorkContext& context) {
+  const auto spread = [&] { return Samples::Spread(layers(), has_thorough_spread_, context); };
+  if (has_recut_) {
+    WHENABOUTS_ASSIGN(samples_, spread());
+  } else {
+    const char* const key = has_thorough_spread_ ? "thorough samples" : "samples";
+    WHENABOUTS_ASSIGN(const Samples* shared, shared_.once.Get<Samples>(key, context, spread));
+    samples_ = *shared;
+  }
+  for (const Scenario& scenario : sampled_) {
+    WHENABOUTS_ASSIGN(const Route route, Trace(layers(), scenario, context));
+    samples_.Add(route);
+  }
   return absl::OkStatus();
 }
 
-absl::Status Search::UseEnvelope(bool by_matrices, const WorkContext& context) {
-  return certifier_.UseEnvelope(by_matrices ? EnvelopeBy::kMatrices : EnvelopeBy::kVectors,
-                                partition_, context);
+// More samples spare a large model failures. They are bought once the sweeps have cost about as
+// much.
+absl::Status Search::SampleMoreIfWorthIt(const WorkContext& context) {
+  const bool is_worth_it =
+      covered_ / layers().size() + failures_ >= kVectorsWorthSamples || cones_ > 1;
+  if (has_thorough_spread_ || layers().uses_matrices() || !is_worth_it) return absl::OkStatus();
+  has_thorough_spread_ = true;
+  return UseSpread(context);
 }
 
 // Returns whether anything has changed.
@@ -135,12 +182,8 @@ absl::StatusOr<bool> Search::Recut(std::span<const CoarseSlice> coarse,
       if (!layers().IsCrowded(layer)) partition[layer] = std::move(partition_[old++]);
     }
     partition_ = std::move(partition);
-    WHENABOUTS_TRY(UseEnvelope(layers().is_small(), context));
-    WHENABOUTS_ASSIGN(samples_, Samples::Spread(layers(), context));
-    for (const Scenario& scenario : sampled_) {
-      WHENABOUTS_ASSIGN(const Route route, Trace(layers(), scenario, context));
-      samples_.Add(route);
-    }
+    has_recut_ = true;
+    WHENABOUTS_TRY(PrepareSweeps(context));
   }
   crowded_ = std::move(finer);
   return true;
@@ -149,7 +192,7 @@ absl::StatusOr<bool> Search::Recut(std::span<const CoarseSlice> coarse,
 // Returns whether any of the scenario's beliefs was new.
 bool Search::AddSamples(const Scenario& scenario, const Route& route) {
   if (!samples_.Add(route)) return false;
-  if (problem_.has_overlap) sampled_.push_back(scenario);
+  sampled_.push_back(scenario);
   if (sampled_.size() > kScenariosToSampleAgain) sampled_.pop_front();
   return true;
 }
@@ -197,8 +240,9 @@ absl::Status Search::Ascend(const WorkContext& context) {
     WHENABOUTS_ASSIGN(Ascent ascent, search.Ascend(*certifier_.boxes()));
     // Every pass over a large model is dear. If the times have all run to ends they are likely to
     // stay there, and proving that takes much the same work whatever the gap.
-    const bool go_for_it =
-        ascent.on_ends && !layers().is_small() && !problem_.has_overlap && strategy_.TryAllTheWay();
+    const bool go_for_it = ascent.on_ends && !layers().uses_matrices() && !problem_.has_overlap &&
+                           strategy_.TryAllTheWay();
+    if (go_for_it) claim.least_margin = NextClaim().least_margin;
     Scenario next =
         ascent.gain > 0 ? ScenarioOf(layers(), ascent.route.start, ascent.route.legs) : scenario;
     if (problem_.has_overlap) {
@@ -210,7 +254,7 @@ absl::Status Search::Ascend(const WorkContext& context) {
     if (next == scenario) break;
     scenario = std::move(next);
     WHENABOUTS_ASSIGN(route, Trace(layers(), scenario, context));
-    if (go_for_it) break;
+    if (go_for_it && problem_.states() > kMostStatesToConfirm) break;
     // Gains shrink geometrically, and along a ridge slowly.
     const double ratio = std::min(ascent.gain / std::exchange(last_gain, ascent.gain), 0.99);
     if (ascent.gain / (1 - ratio) < claim.least_margin / 16) break;
@@ -226,16 +270,17 @@ absl::Status Search::Ascend(const WorkContext& context) {
 absl::StatusOr<StepResult> Search::RecoverFromFailure(const PlannedClaim& claim,
                                                       const SweepFindings& sweep,
                                                       const WorkContext& context) {
-  bool sharpened = false;
   bool sampled = false;
+  bool sharpened = sweep.sharpened;
   suspect_ = sweep.suspect;
   if (suspect_) {
     WHENABOUTS_ASSIGN(const Route route, Trace(layers(), *suspect_, context));
     const CoordinateAscent search{layers(), claim, route, partition_, context};
     // The next sweep will get further, to cells that no ascent has seen.
     const std::size_t depth = layers().size() - sweep.last_layer;
-    WHENABOUTS_ASSIGN(sharpened,
+    WHENABOUTS_ASSIGN(const bool further,
                       search.SharpenDownTo(sweep.last_layer - std::min(depth, sweep.last_layer)));
+    sharpened |= further;
     sampled = AddSamples(*suspect_, route);
   }
   // A failure that coarse slices explain says nothing against the strategy.

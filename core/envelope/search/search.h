@@ -40,7 +40,10 @@ class Search {
   absl::StatusOr<StepResult> FindFirstBounds(const WorkContext& context);
   absl::StatusOr<StepResult> Refine(const WorkContext& context);
   absl::Status PrepareSweeps(const WorkContext& context);
-  absl::Status UseEnvelope(bool by_matrices, const WorkContext& context);
+  absl::Status UseMatrices(const WorkContext& context);
+  absl::Status UseCones(std::size_t count, const WorkContext& context);
+  absl::Status UseSpread(const WorkContext& context);
+  absl::Status SampleMoreIfWorthIt(const WorkContext& context);
   absl::StatusOr<bool> Recut(std::span<const CoarseSlice> coarse, const WorkContext& context);
   absl::StatusOr<StepResult> OnlyAscend(const WorkContext& context);
   bool AddSamples(const Scenario& scenario, const Route& route);
@@ -63,7 +66,12 @@ class Search {
   CrowdedSlices crowded_;
   Partition partition_;
   Samples samples_;
-  std::deque<Scenario> sampled_;  // The latest, to sample again when the layers change.
+  std::deque<Scenario> sampled_;  // The latest, to add again to a new spread.
+  bool has_recut_ = false;
+  bool has_thorough_spread_ = false;
+  std::size_t cones_ = 1;
+  std::size_t covered_ = 0;  // Vectors, in all sweeps so far.
+  std::size_t failures_ = 0;
   std::optional<Scenario> suspect_;
   Strategy strategy_{problem_.stages.size()};
 };

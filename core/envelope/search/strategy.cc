@@ -14,8 +14,10 @@ constexpr double kSmallestShrink = 1.5;
 constexpr double kModestShrink = 4;
 constexpr double kFirstShrink = 30;
 constexpr double kLargestShrink = 3000;
+constexpr double kLargestFirstGap = 0.25;  // As a share of the inner bound.
+constexpr double kNearlyEnough = 16;
 constexpr double kLittleWork = 300;
-constexpr double kFirstWork = 4000;
+constexpr double kFirstWork = 16000;
 constexpr double kShareForALeap = 1.0 / 64;
 constexpr double kPlannedWorkGrowth = 4;
 constexpr double kAllowedWorkGrowth = 12;
@@ -35,11 +37,15 @@ Strategy::Strategy(std::size_t layers)
       work_left_(work_allowed_) {}
 
 PlannedClaim Strategy::NextClaim(const Goal& goal, const Bracket& bracket, double least_gap) const {
-  const double bold = std::min(bracket.Gap() / shrink_, goal.is_likelihood() ? 0.5 : kInfinity);
+  double bold = std::min(bracket.Gap() / shrink_, goal.is_likelihood() ? 0.5 : kInfinity);
+  // A bound that is off by a large factor tells little, and costs hardly less than a better one.
+  if (!goal.is_likelihood() && shrink_ >= kFirstShrink && bracket.inner() > 0) {
+    bold = std::min(bold, kLargestFirstGap * bracket.inner());
+  }
   const double needed = std::min(0.9 * bracket.AllowedGap(), bracket.Gap() / 1.1);
   // A claim that nearly meets the tolerance would only cost one more sweep.
-  const bool go_all_the_way =
-      leap_ == Leap::kUnderWay || (bold < 3 * needed && failed_ == 0 && shrink_ > kModestShrink);
+  const bool go_all_the_way = leap_ == Leap::kUnderWay || (bold < kNearlyEnough * needed &&
+                                                           failed_ == 0 && shrink_ > kModestShrink);
   const double gap = std::max({go_all_the_way ? 0 : bold, needed, least_gap});
   const double level = bracket.inner() + goal.sign * gap;
   const double margin = goal.is_likelihood() ? gap : gap / (level + bracket.inner());

@@ -1,7 +1,9 @@
 #include "core/envelope/proof/certifier.h"
 
 #include <cmath>
+#include <numeric>
 
+#include "core/envelope/search/cone_plan.h"
 #include "core/envelope/search/partition.h"
 #include "gtest/gtest.h"
 #include "tests/core/oracle/random_case.h"
@@ -22,13 +24,19 @@ class RecklessAdvisor final : public Advisor {
   void BeginHop(const Hop&) override {}
   absl::Status EndHop(const Block&, const WorkContext&) override { return absl::OkStatus(); }
   void EndNode(std::span<const CoverVector>) override {}
+  std::vector<Cell> Sharpen(const Cell& cell, const Curves&) override {
+    if (!random_.Chance(0.2)) return {};
+    const double middle = std::midpoint(cell.times.from, cell.times.to);
+    if (middle == cell.times.from || middle == cell.times.to) return {};
+    return {{{cell.times.from, middle}, {kHighDegree}}, {{middle, cell.times.to}}};
+  }
   double MarginOfJointControl(const JointControl&, const Origin&) override { return Any(); }
   double MarginOfPoint(const Block&, std::size_t, const Origin&) override { return Any(); }
   double MarginOfControl(const Block&, std::size_t) override { return Any(); }
   Treatment Treat(const CoverVector&, const Piece&) override {
     return static_cast<Treatment>(random_.Below(3));
   }
-  double RaiseFor(const CoverVector& vector) const override { return std::min(vector.margin, 0.0); }
+  double RaiseFor(const CoverVector& vector) override { return std::min(vector.margin, 0.0); }
   bool GivesUp() const override { return false; }
 
  private:
@@ -53,7 +61,7 @@ class Certified : public ::testing::TestWithParam<unsigned> {
 };
 
 TEST_P(Certified, NoAdviceProvesAFalseClaim) {
-  ASSERT_TRUE(certifier_.UseEnvelope(EnvelopeBy::kMatrices, partition_, {}).ok());
+  ASSERT_TRUE(certifier_.UseEnvelope("", partition_, nullptr, {}).ok());
   ASSERT_TRUE(certifier_.OfferPossibleScenario({}).ok());
   const double attained = bracket_.inner();
   for (unsigned trial = 0; trial < 4 && attained > 0; ++trial) {
@@ -66,21 +74,39 @@ TEST_P(Certified, NoAdviceProvesAFalseClaim) {
 }
 
 TEST_P(Certified, CellsThatMissAPartOfAWindowAndTimesOutsideItAreRefused) {
+  const ConePlan plan(certifier_.layers(), 1);
   Partition cut = partition_;
   double& end = cut.back().back().times.to;
   end = std::nextafter(end, -1.0);
-  EXPECT_TRUE(absl::IsInternal(certifier_.UseEnvelope(EnvelopeBy::kVectors, cut, {})));
-  ASSERT_TRUE(certifier_.UseEnvelope(EnvelopeBy::kVectors, partition_, {}).ok());
+  EXPECT_TRUE(absl::IsInternal(certifier_.UseEnvelope("", cut, &plan, {})));
+  ASSERT_TRUE(certifier_.UseEnvelope("", partition_, &plan, {}).ok());
   RecklessAdvisor advisor(0);
   EXPECT_TRUE(absl::IsInternal(certifier_.TryClaim(1, cut, advisor, {}).status()));
   cut = partition_;
-  cut.back().back().series_degree = 516;  // Its binomials would overflow.
+  cut.back().back().approximation = {516, true};  // Its binomials would overflow.
+  EXPECT_TRUE(absl::IsInternal(certifier_.TryClaim(1, cut, advisor, {}).status()));
+  cut.back().back().approximation = {kHighDegree + 1};
   EXPECT_TRUE(absl::IsInternal(certifier_.TryClaim(1, cut, advisor, {}).status()));
   cut.pop_back();
   EXPECT_TRUE(absl::IsInternal(certifier_.TryClaim(1, cut, advisor, {}).status()));
   Timing late = problem_.possible.timing;
   late.back() = problem_.stages.back().end() + 1;
   EXPECT_TRUE(absl::IsInternal(certifier_.OfferScenario({late}, {})));
+}
+
+TEST_P(Certified, ACellIsReplacedOnlyByPartsThatMakeItUp) {
+  const Layers& layers = certifier_.layers();
+  const auto [from, to] = partition_[0][0].times;
+  const double middle = std::midpoint(from, to);
+  const auto replace = [&](const std::vector<Cell>& parts) {
+    std::vector<Cell> cells = partition_[0];
+    return layers.ReplaceCell(0, 0, parts, cells);
+  };
+  EXPECT_EQ(replace({{{from, middle}}, {{middle, to}}}).ok(), from < to);
+  EXPECT_FALSE(replace({}).ok());
+  EXPECT_FALSE(replace({{{from, middle}}, {{Up(middle), to}}}).ok());
+  EXPECT_FALSE(replace({{{Up(from), to}}}).ok());
+  EXPECT_FALSE(replace({{{from, Down(to)}}}).ok());
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, Certified, ::testing::ValuesIn(Seeds(12)));

@@ -7,10 +7,11 @@
 #include <cmath>
 
 #include "core/envelope/proof/curves/bezier.h"
+#include "core/envelope/proof/curves/control_matrices.h"
+#include "core/envelope/proof/curves/remainder.h"
 #include "core/envelope/proof/curves/row_curves.h"
-#include "core/envelope/proof/forward/forward_envelope.h"
 #include "core/envelope/proof/pairs.h"
-#include "core/envelope/search/partition.h"
+#include "core/transient/kernels.h"
 #include "tests/core/oracle/random_case.h"
 
 namespace whenabouts::testing {
@@ -33,10 +34,11 @@ class RandomCurve : public ::testing::TestWithParam<unsigned> {
  protected:
   RandomCurve() {
     const auto lead = [&] { return random_.Chance(0.3) ? 0 : Dyadic(random_.Uniform(0.05, 2)); };
-    passage_ = {lead(), Dyadic(random_.Uniform(0.1, 1)), lead(), 0, chances_};
-    if (random_.Chance(0.5)) {
+    passage_ = {lead(), Dyadic(random_.Uniform(0.1, 1)), lead(), {}, chances_};
+    if (random_.Chance(0.5)) passage_.approximation.degree = kHighDegree;
+    if (random_.Chance(0.3)) {
       passage_.width = Dyadic(random_.Uniform(0.1, 5) / chain_.rate());
-      passage_.series_degree = 2 + random_.Below(8);
+      passage_.approximation = {2 + random_.Below(8), true};
     }
     chances_[random_.Below(kStates)] = 0;
     pair_.Append(x_);
@@ -98,9 +100,13 @@ TEST_P(RandomCurve, MeetingARowLiesAboveTheExactNumberAndNearIt) {
     for (std::size_t state = 0; state < kStates; ++state) {
       const double bound = ValueAt(piece, state, position);
       EXPECT_GE(bound, state == outside ? 0 : number) << position;
-      // The ends of a cubic have no remainder.
-      if (state == outside || passage_.series_degree > 0 || position != std::round(position))
+      // A remainder from the derivative leaves the ends exact.
+      if (state == outside || passage_.approximation.is_series ||
+          position != std::round(position) ||
+          !CanDifferentiate(chain_, {.width = passage_.width},
+                            NodesOfDegree(passage_.approximation.degree))) {
         continue;
+      }
       EXPECT_NEAR(bound, static_cast<double>(number), 1e-6);
     }
   }
@@ -117,40 +123,70 @@ TEST_P(RandomCurve, SoDoItsHalvesAndItsQuadratic) {
   ExpectAbove(quadratic, 0, 1);
 }
 
-TEST_P(RandomCurve, TheForwardEnvelopeHoldsEveryBelief) {
-  const RandomCase question = RandomCase::Make(GetParam(), 8);
-  for (const auto& [copies, by] : {std::pair{1U, EnvelopeBy::kMatrices},
-                                   {1U, EnvelopeBy::kVectors},
-                                   {23U, EnvelopeBy::kVectors}}) {
-    const auto model = question.ToModel(copies);
-    const JumpChain chain = JumpChain::Create(model->chain().rates, {}, {}).value();
-    const Problem problem =
-        MakeProblem(*model, question.ToQuery(copies).evidence, {chain, nullptr, kTail}, {}).value();
-    const Layers layers = Layers::Create(problem, false, {}, {}).value();
-    const BeliefBox box =
-        ComputeForwardEnvelope(layers, CoarsestPartition(layers), by, {})->back()[0];
-    for (std::size_t trial = 0; trial < 2 * question.rates.size(); ++trial) {
-      Timing timing(question.windows.size());
-      for (std::size_t index = 0; index < timing.size(); ++index) {
-        timing[index] = question.RandomTime(random_, index);
+INSTANTIATE_TEST_SUITE_P(Seeds, RandomCurve, ::testing::ValuesIn(Seeds(64)),
+                         ::testing::PrintToStringParamName());
+
+// A wave that runs round a ring is as far from a polynomial as a flow can be.
+TEST(InterpolateFlow, EachRemainderIsNeededAndEnough) {
+  constexpr std::size_t kStates = 6;
+  Rates rates(kStates, Vector(kStates));
+  for (std::size_t state = 0; state < kStates; ++state) rates[state][(state + 1) % kStates] = 1;
+  const Ctmc ring = ToCtmc(rates);
+  const JumpChain chain = JumpChain::Create(ring.rates, {}, {}).value();
+  const Vector wave = {1, 0.5, -0.5, -1, -0.5, 0.5};
+  Block pair(kStates, 0);
+  pair.Append(wave);
+  pair.Append(Vector(kStates, 1));
+  for (const auto& [degree, width, by_derivative] : {std::tuple{kLowDegree, 0.5, true},
+                                                     {kLowDegree, 128.0, false},
+                                                     {kHighDegree, 2.0, true},
+                                                     {kHighDegree, 16.0, false}}) {
+    SCOPED_TRACE(width);
+    const Curves curves =
+        InterpolateFlow({chain, nullptr, kTail}, {.width = width}, degree, pair, {}).value();
+    ASSERT_EQ(curves.outer.has_exact_end, by_derivative);
+    double most_used = 0;  // Of the remainder.
+    for (double position = 1.0 / 128; position < 1; position += 1.0 / 64) {
+      const auto exact = ExactPassage(rates, false, position * width, Vector(kStates, 1), 0, wave);
+      for (std::size_t state = 0; state < kStates; ++state) {
+        const double left = ValueAt(curves.controls, state, position) - exact[state].lower;
+        const double remainder = curves.outer.CountsAt(position) * curves.outer.pairs[0][state];
+        EXPECT_GE(left, 0);
+        most_used = std::max(most_used, 1 - left / remainder);
       }
-      const std::size_t state = trial / 2;
-      Vector indicator(question.rates.size());
-      indicator[state] = 1;
-      const auto exact = ExactTiming(question.rates, question.chances, timing, indicator);
-      if (!exact) continue;
-      Range bounds;
-      for (std::size_t copy = state * copies; copy < (state + 1) * copies; ++copy) {
-        bounds = {bounds.lower + box.lower()[copy], bounds.upper + box.upper()[copy]};
-      }
-      EXPECT_LE(bounds.lower, exact->risk.upper);
-      EXPECT_GE(bounds.upper, exact->risk.lower);
     }
+    EXPECT_GT(most_used, by_derivative ? 0.3 : 0.05);
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, RandomCurve, ::testing::ValuesIn(Seeds(32)),
-                         ::testing::PrintToStringParamName());
+TEST(Nodes, TheirConstantsHoldAndAreNearlyAttained) {
+  for (const std::size_t degree : {kLowDegree, kHighDegree}) {
+    const Nodes& nodes = NodesOfDegree(degree);
+    double overshoot = 0;
+    double error = 0;
+    for (double position = 0; position <= 1; position += 0x1p-12) {
+      const Vector bernstein = BernsteinWeights(degree, position);
+      double sum = 0;
+      double product = 1 / std::tgamma(static_cast<double>(degree + 2));
+      for (std::size_t node = 0; node <= degree; ++node) {
+        sum += std::abs(Dot(bernstein, nodes.to_controls.Transposed()[node]));
+        if (node % degree != 0) product *= std::abs(position - nodes.positions[node]);
+      }
+      overshoot = std::max(overshoot, sum);
+      error = std::max(error, product);
+    }
+    // By Markov's inequality, the grid misses at most 1.2%.
+    EXPECT_LT(1.012 * overshoot, nodes.overshoot);
+    EXPECT_GT(1.2 * overshoot, nodes.overshoot);
+    EXPECT_NEAR(error / nodes.error_per_derivative, 1, 1e-12);
+    Vector powers = nodes.positions;
+    for (double& power : powers) power = std::pow(power, degree);
+    for (std::size_t node = 0; node <= degree; ++node) {
+      EXPECT_NEAR(Dot(powers, nodes.to_slopes[node]),
+                  static_cast<double>(degree) * std::pow(nodes.positions[node], degree - 1), 1e-13);
+    }
+  }
+}
 
 TEST(RowCurves, AllowForTheRoundingOfALongSumAndRefuseAHugeOne) {
   constexpr std::size_t kStates = 1 << 16;
@@ -162,7 +198,7 @@ TEST(RowCurves, AllowForTheRoundingOfALongSumAndRefuseAHugeOne) {
   row[0] = 1;
   const Vector ones(kStates, 1);
   const RowCurves rows =
-      RowCurves::Enclose({chain, nullptr, kTail}, {0, 0, 0, 0, ones}, Enclosure::Exactly(row), {})
+      RowCurves::Enclose({chain, nullptr, kTail}, {0, 0, 0, {}, ones}, Enclosure::Exactly(row), {})
           .value();
   const auto meet = [&](double value) {
     Block pair(kStates, 0);
@@ -211,10 +247,10 @@ TEST(Curve, ASeriesVanishesToTheOrderOfTheExactCurve) {
   Block pair(4, 0);
   pair.Append(last);
   pair.Append(last);
-  const Block piece = PieceOf(
-      EncloseCurves({chain, nullptr, kTail}, Direction::kBackward, {0, 1, 0.5, 6, last}, pair, {})
-          .value(),
-      0);
+  const Block piece = PieceOf(EncloseCurves({chain, nullptr, kTail}, Direction::kBackward,
+                                            {0, 1, 0.5, {6, true}, last}, pair, {})
+                                  .value(),
+                              0);
   // Three jumps lead from state 0 to the observed one.
   for (std::size_t control = 0; control < 3; ++control) EXPECT_EQ(piece[2 * control][0], 0);
   EXPECT_GT(piece[6][0], 0);

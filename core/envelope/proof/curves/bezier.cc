@@ -95,10 +95,12 @@ Vector BernsteinWeights(std::size_t degree, double position) {
   // From the nearer end, where the weight cannot underflow.
   const double near = std::min(position, 1 - position);
   Vector weights(degree + 1);
-  weights[0] = std::pow(1 - near, degree);
+  weights[0] = 1;
+  for (std::size_t index = 0; index < degree; ++index) weights[0] *= 1 - near;
+  const double odds = near / (1 - near);
   for (std::size_t index = 1; index <= degree; ++index) {
-    weights[index] = weights[index - 1] * near / (1 - near) *
-                     static_cast<double>(degree + 1 - index) / static_cast<double>(index);
+    weights[index] = weights[index - 1] *
+                     (odds * static_cast<double>(degree + 1 - index) / static_cast<double>(index));
   }
   if (near != position) std::ranges::reverse(weights);
   return weights;

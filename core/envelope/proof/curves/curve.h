@@ -3,14 +3,22 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "core/base/work_context.h"
 #include "core/envelope/proof/curves/flow.h"
+#include "core/envelope/proof/curves/nodes.h"
 #include "core/filter/move.h"
 
 namespace whenabouts::envelope {
+
+// How the flows over a cell are enclosed. A plain value.
+struct Approximation {
+  std::size_t degree = kLowDegree;  // Of each flow. Unless it is a series, one that nodes.h has.
+  bool is_series = false;
+};
 
 // One observation made at position s of a cell, between two reference times:
 //
@@ -21,13 +29,40 @@ struct Passage {
   // Without it there is no right factor, and the curves bound A(s) x only up to a positive
   // function of s.
   std::optional<double> after;
-  std::size_t series_degree = 0;  // 0 to interpolate instead.
+  Approximation approximation;
   std::span<const double> chances;
   std::span<const std::shared_ptr<const Move>> moves;
   bool opens = false;  // There is no left factor.
 };
 
-// Raises pairs of controls for the rounding that made them. OUT_OF_RANGE if one is near overflow.
+// The two flows of a passage.
+enum class Part { kBefore, kAfter };
+
+// The first runs in s, and the second in 1 - s.
+absl::StatusOr<Curves> EncloseFlow(const Propagator& propagator, Direction direction, Part part,
+                                   const Passage& passage, Block pairs, const WorkContext& context);
+
+// A product of Bernstein polynomials in s and in 1 - s is a multiple of one in s. A plain value.
+class ProductWeights {
+ public:
+  ProductWeights(std::size_t rising_degree, std::size_t falling_degree);
+
+  // The index of that polynomial, and the multiple.
+  std::pair<std::size_t, double> Of(std::size_t rising, std::size_t falling) const {
+    const std::size_t index = rising + falling_.size() - 1 - falling;
+    return {index, rising_[rising] * falling_[falling] / both_[index]};
+  }
+
+ private:
+  // Binomial coefficients.
+  Vector rising_;
+  Vector falling_;
+  Vector both_;
+};
+
+// OUT_OF_RANGE if a control is near overflow.
+absl::Status CheckControls(const Block& controls);
+// Checks pairs of controls, and raises them for the rounding that made them.
 absl::Status FinishControls(double relative, Block& controls);
 
 // Bounds s -> A(s) x for each pair. Going forward it bounds x A(1 - s) instead. Fails as
@@ -35,22 +70,5 @@ absl::Status FinishControls(double relative, Block& controls);
 absl::StatusOr<Curves> EncloseCurves(const Propagator& propagator, Direction direction,
                                      const Passage& passage, Block pairs,
                                      const WorkContext& context);
-
-// The controls of A(s) itself, which a small model applies faster than it encloses a curve. Each
-// column holds all controls, one after the other. A plain value.
-struct ControlMatrices {
-  Block values;      // Column j bounds A(s) e_j from above, and column n + j bounds -A(s) e_j.
-  Block magnitudes;  // Column j is about A(s) e_j, and positive wherever that can be.
-  std::size_t degree = 0;
-  double rounding = 0;
-
-  std::size_t Bytes() const { return values.Bytes() + magnitudes.Bytes(); }
-  // As EncloseCurves does going backward.
-  Curves Apply(const Block& pairs) const;
-};
-
-absl::StatusOr<ControlMatrices> ComputeControlMatrices(const Propagator& propagator,
-                                                       const Passage& passage,
-                                                       const WorkContext& context);
 
 }  // namespace whenabouts::envelope

@@ -1,31 +1,18 @@
 #include "core/envelope/proof/curves/flow.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <span>
 #include <vector>
 
-#include "core/envelope/proof/curves/fourth_derivative.h"
+#include "core/envelope/proof/curves/remainder.h"
 #include "core/envelope/proof/pairs.h"
+#include "core/transient/kernels.h"
 #include "core/transient/poisson.h"
 
 namespace whenabouts::envelope {
 namespace {
-
-// The cubic through the flow at s = 0, 1/4, 3/4 and 1 has these controls in terms of those values.
-constexpr std::size_t kNodes = 4;
-constexpr std::array<double, 3> kNodeSteps = {0.25, 0.5, 0.25};
-constexpr std::array<std::array<double, kNodes>, kNodes> kControlsFromNodes = {{
-    {1, 0, 0, 0},
-    {-10.0 / 9, 24.0 / 9, -8.0 / 9, 3.0 / 9},
-    {3.0 / 9, -8.0 / 9, 24.0 / 9, -10.0 / 9},
-    {0, 0, 0, 1},
-}};
-// The cubic is off by at most s (1 - s) 3/16 / 4! times the fourth derivative, and s (1 - s) is a
-// third of the two inner Bernstein polynomials.
-constexpr double kRemainderShare = 1.0 / 384;
-
-using NodeErrors = std::array<TransientError, kNodes>;
 
 // What the errors of a pair's flow depend on.
 struct Source {
@@ -33,40 +20,65 @@ struct Source {
   double norm = 0;
 };
 
-// `block` holds a block of pairs for each node. Replaces one pair's nodes by its controls.
-void TurnIntoControls(std::size_t pair, const Source& source, const NodeErrors& errors,
-                      bool starts_exactly, std::span<const double> derivative, Block& block) {
-  std::array<std::span<double>, kNodes> values;
-  std::array<std::span<double>, kNodes> magnitudes;
-  std::array<double, kNodes> absolute{};
-  for (std::size_t control = 0; control < kNodes; ++control) {
-    const std::size_t column = control * block.columns() / kNodes + 2 * pair;
-    values[control] = block[column];
-    magnitudes[control] = block[column + 1];
-    for (std::size_t node = 0; node < kNodes; ++node) {
-      absolute[control] +=
-          2 * std::abs(kControlsFromNodes[control][node]) * errors[node].absolute * source.norm;
-    }
-  }
-  for (std::size_t state = 0; state < block.rows(); ++state) {
-    std::array<double, kNodes> value{};
-    std::array<double, kNodes> magnitude{};
-    for (std::size_t control = 0; control < kNodes; ++control) {
-      for (std::size_t node = 0; node < kNodes; ++node) {
-        const double weight = kControlsFromNodes[control][node];
-        if (weight == 0) continue;
-        const double relative = std::abs(weight) * (errors[node].relative + Roundings(8));
-        value[control] += weight * values[node][state] + relative * magnitudes[node][state];
-        magnitude[control] += weight * magnitudes[node][state];
+// So many states at a time turn from nodes into controls, in the nearest cache.
+constexpr std::size_t kStatesAtOnce = 128;
+
+// `block` holds a block of pairs for each node, which are off by `error`. Replaces one pair's nodes
+// by its controls. `slack` has its remainder, and receives its mean magnitude.
+void TurnIntoControls(const Nodes& nodes, std::size_t pair, const Source& source,
+                      const TransientError& error, Slack& slack, Block& block) {
+  const std::size_t count = nodes.positions.size();
+  const std::size_t width = block.columns() / count;
+  const auto degree = static_cast<double>(nodes.degree());
+  // For each node, and then for each control: a stretch of the value, and one of the magnitude.
+  using Stretches = std::array<double, 2 * kStatesAtOnce*(kHighDegree + 1)>;
+  Stretches at_nodes;
+  Stretches controls;
+  for (std::size_t first = 0; first < block.rows(); first += kStatesAtOnce) {
+    const std::size_t length = std::min(kStatesAtOnce, block.rows() - first);
+    const std::size_t padded = std::min(kStatesAtOnce, block.stride() - first);
+    const double* remainder = &slack.pairs[2 * pair][first];
+    double* __restrict mean = &slack.pairs[2 * pair + 1][first];
+    std::array<double, kStatesAtOnce> largest{};
+    std::array<double, kStatesAtOnce> reached;
+    std::copy_n(&source.closure[first], length, reached.begin());
+    for (std::size_t node = 0; node < count; ++node) {
+      const double* size = &block[node * width + 2 * pair + 1][first];
+      std::copy_n(&block[node * width + 2 * pair][first], padded, &at_nodes[2 * node * padded]);
+      std::copy_n(size, padded, &at_nodes[(2 * node + 1) * padded]);
+      for (std::size_t at = 0; at < length; ++at) {
+        largest[at] = std::max(largest[at], size[at]);
+        mean[at] += size[at] * (1 / (degree + 1));
       }
-      if (source.closure[state] == 0 || (control == 0 && starts_exactly)) continue;
-      const double share = control == 0 || control == 3 ? 0 : 1.001 * kRemainderShare;
-      value[control] += absolute[control] + share * derivative[state];
-      magnitude[control] = std::max(magnitude[control], kSmallestMagnitude);
     }
-    for (std::size_t control = 0; control < kNodes; ++control) {
-      values[control][state] = value[control];
-      magnitudes[control][state] = magnitude[control];
+    MultiplyDense({.left = at_nodes.data(),
+                   .right = nodes.to_controls.data(),
+                   .product = controls.data(),
+                   .rows = 2 * padded,
+                   .inner = count,
+                   .columns = count,
+                   .right_stride = nodes.to_controls.stride()});
+    // The first control is the flow's exact start.
+    for (std::size_t control = 1; control < count; ++control) {
+      double total = 0;
+      for (const double weight : nodes.to_controls[control]) total += std::abs(weight);
+      // These are the controls of s, and of s (1 - s).
+      const double position = static_cast<double>(control) / degree;
+      const double share = slack.has_exact_end
+                               ? position * (degree - static_cast<double>(control)) / (degree - 1)
+                               : position;
+      const double relative = total * (error.relative + Roundings(count + 4));
+      const double absolute = 2 * total * error.absolute * source.norm;
+      const double* new_value = &controls[2 * control * padded];
+      const double* new_size = new_value + padded;
+      const double* scale = control + 1 < count ? largest.data() : new_size;
+      double* __restrict value = &block[control * width + 2 * pair][first];
+      double* __restrict size = &block[control * width + 2 * pair + 1][first];
+      for (std::size_t at = 0; at < length; ++at) {
+        value[at] =
+            new_value[at] + relative * scale[at] + absolute * reached[at] + share * remainder[at];
+        size[at] = std::max(new_size[at], kSmallestMagnitude * reached[at]);
+      }
     }
   }
 }
@@ -99,44 +111,47 @@ long double Binomial(std::size_t total, std::size_t chosen) {
   return result;
 }
 
-absl::StatusOr<Curves> InterpolateFlow(const Propagator& propagator, const Flow& flow, Block pairs,
+// The bound on the lead's result counts as the exact start, so that its error is not
+// differentiated.
+absl::StatusOr<Curves> InterpolateFlow(const Propagator& propagator, const Flow& flow,
+                                       std::size_t degree, Block pairs,
                                        const WorkContext& context) {
-  Curves curves{.degree = 3};
-  Flow rest = flow;
-  if (!NeedsLeadToSmooth(propagator, flow)) {
-    // From here on the bound on the lead's result is the exact input, so that its error is not
-    // differentiated.
-    WHENABOUTS_ASSIGN(curves.rounding,
-                      AdvancePairs(propagator, flow.direction, flow.lead, pairs, context));
-    rest.lead = 0;
-  }
-  WHENABOUTS_ASSIGN(const Block derivative,
-                    BoundFourthDerivative(propagator, rest, pairs, context));
-
+  const JumpChain& chain = propagator.chain();
+  const Nodes& nodes = NodesOfDegree(degree);
+  Curves curves{.degree = nodes.degree()};
+  WHENABOUTS_ASSIGN(curves.rounding,
+                    AdvancePairs(propagator, flow.direction, flow.lead, pairs, context));
   std::vector<Source> sources;
   for (std::size_t pair = 0; pair < PairCount(pairs); ++pair) {
     WHENABOUTS_TRY(context.Check());
-    sources.push_back({propagator.chain().Closure(flow.direction, pairs[2 * pair + 1]),
+    sources.push_back({chain.Closure(flow.direction, pairs[2 * pair + 1]),
                        Norm(flow.direction, pairs[2 * pair + 1])});
   }
 
-  // These blocks set a large model's peak memory, so the controls take the place of the nodes.
-  curves.controls = Block(pairs.rows(), 0);
-  curves.controls.Reserve(kNodes * pairs.columns());
-  NodeErrors errors;
-  for (std::size_t node = 0; node < kNodes; ++node) {
-    const double duration = node == 0 ? rest.lead : kNodeSteps[node - 1] * flow.width;
-    WHENABOUTS_ASSIGN(errors[node],
-                      propagator.Advance(flow.direction, duration, Reuse::kOften, pairs, context));
-    if (node > 0) errors[node] = errors[node - 1].Then(errors[node]);
-    curves.controls.Append(pairs);
+  const bool by_derivative = CanDifferentiate(chain, flow, nodes);
+  Block remainders;
+  if (by_derivative) {
+    WHENABOUTS_ASSIGN(remainders, RemainderByDerivative(propagator, flow, nodes, pairs, context));
   }
-  curves.rounding += 5 * (errors.back().relative + Roundings(8));
+  // These blocks set a large model's peak memory, so the controls take the place of the nodes.
+  curves.controls = std::move(pairs);
+  WHENABOUTS_ASSIGN(TransientError error,
+                    propagator.AdvanceToEach(flow.direction, flow.width, nodes.positions,
+                                             curves.controls, context));
+  if (!by_derivative) {
+    Raise(0, curves.controls);
+    WHENABOUTS_ASSIGN(remainders,
+                      RemainderByDefect(propagator, flow, nodes, curves.controls, context));
+    curves.rounding += error.relative + RoundingOfDefect(chain, flow, nodes);
+    error = {};  // The defect has shown it.
+  }
+  curves.rounding += std::ldexp(error.relative + Roundings(12), static_cast<int>(degree));
 
+  curves.outer = {Block(remainders.rows(), 2 * sources.size()), by_derivative};
   for (std::size_t pair = 0; pair < sources.size(); ++pair) {
     WHENABOUTS_TRY(context.Check());
-    TurnIntoControls(pair, sources[pair], errors, propagator.IsIdentity(rest.lead),
-                     derivative[pair], curves.controls);
+    std::ranges::copy(remainders[pair], curves.outer.pairs[2 * pair].begin());
+    TurnIntoControls(nodes, pair, sources[pair], error, curves.outer, curves.controls);
   }
   Raise(Roundings(1), curves.controls);
   return curves;
@@ -172,7 +187,14 @@ absl::StatusOr<Curves> ExpandFlow(const Propagator& propagator, const Flow& flow
   powers.Append(power);
 
   const long double jumps = static_cast<long double>(chain.rate()) * flow.width;
-  curves.controls = CombineParts(powers, SeriesCoefficients(jumps, degree));
+  const Block coefficients = SeriesCoefficients(jumps, degree);
+  curves.controls = CombineParts(powers, coefficients);
+  curves.outer = {std::move(power), false, static_cast<double>(degree)};
+  for (std::size_t column = 0; column < pairs.columns(); column += 2) {
+    for (double& tail : curves.outer.pairs[column]) tail *= coefficients[degree][degree];
+    std::ranges::copy(curves.controls[degree * pairs.columns() + column + 1],
+                      curves.outer.pairs[column + 1].begin());
+  }
   for (std::size_t pair = 0; pair < distances.size(); ++pair) {
     for (std::size_t state = 0; state < pairs.rows(); ++state) {
       if (distances[pair][state] == JumpChain::kUnreachable) continue;

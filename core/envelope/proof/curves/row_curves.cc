@@ -1,11 +1,35 @@
 #include "core/envelope/proof/curves/row_curves.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "core/envelope/proof/pairs.h"
+#include "core/transient/kernels.h"
 
 namespace whenabouts::envelope {
+namespace {
+
+double RowMass(std::span<const double> row) { return std::accumulate(row.begin(), row.end(), 0.0); }
+
+// Of the first pair. It is largest where the curve all but vanishes.
+double LargestSlack(const Curves& curves) {
+  const auto share_at = [](const Slack& slack, double position) {
+    const double mass = slack.pairs.columns() == 0 ? 0 : RowMass(slack.pairs[1]);
+    return mass > 0 ? slack.CountsAt(position) * RowMass(slack.pairs[0]) / mass : 0;
+  };
+  const double typical = RowMass(curves.controls[curves.degree / 2 * 4 + 1]);
+  double largest = 0;
+  for (std::size_t control = 0; control <= curves.degree && curves.degree > 0; ++control) {
+    const double position = static_cast<double>(control) / static_cast<double>(curves.degree);
+    const double mass = RowMass(curves.controls[4 * control + 1]);
+    const double share = share_at(curves.inner, 1 - position) + share_at(curves.outer, position);
+    if (mass > 0) largest = std::max(largest, share * typical / mass);
+  }
+  return largest;
+}
+
+}  // namespace
 
 absl::StatusOr<RowCurves> RowCurves::Enclose(const Propagator& propagator, const Passage& passage,
                                              const Enclosure& rows, const WorkContext& context) {
@@ -21,6 +45,10 @@ absl::StatusOr<RowCurves> RowCurves::Enclose(const Propagator& propagator, const
   RowCurves curves;
   curves.degree_ = reversed.degree;
   curves.rounding_ = reversed.rounding;
+  curves.slack_ = LargestSlack(reversed);
+  for (const Slack* slack : {&reversed.inner, &reversed.outer}) {
+    curves.has_exact_ends_ &= slack->has_exact_end || slack->pairs.columns() == 0;
+  }
   curves.controls_ = Block(states, 3 * (reversed.degree + 1));
   for (std::size_t control = 0; control <= reversed.degree; ++control) {
     const std::size_t source = 4 * (reversed.degree - control);
@@ -40,6 +68,7 @@ absl::StatusOr<Curves> RowCurves::Meet(const Block& pairs, std::span<const doubl
   const std::size_t states = pairs.rows();
   const double relative = 2 * static_cast<double>(states) * kLongRoundoff + Roundings(2);
   Curves curves{Block(states, (degree_ + 1) * pairs.columns()), degree_, rounding_ + relative};
+  curves.outer = {Block(states, pairs.columns()), has_exact_ends_, /*power=*/0};
   for (std::size_t control = 0; control <= degree_; ++control) {
     const std::span<const double> upper = Upper(control);
     const std::span<const double> negated = Negated(control);
@@ -56,6 +85,13 @@ absl::StatusOr<Curves> RowCurves::Meet(const Block& pairs, std::span<const doubl
         magnitude += size[state] * magnitudes[state];
       }
       const std::size_t column = control * pairs.columns() + 2 * pair;
+      // The two sides are apart by twice the remainder, of which the middle may have a quarter.
+      const double apart = Dot(upper, magnitudes) + Dot(negated, magnitudes);
+      const double slack = apart * (has_exact_ends_ ? 2 : 0.5) / static_cast<double>(magnitude);
+      if (slack > curves.outer.pairs[2 * pair][0]) {
+        std::ranges::fill(curves.outer.pairs[2 * pair], slack);
+        std::ranges::fill(curves.outer.pairs[2 * pair + 1], 1);
+      }
       for (std::size_t state = 0; state < states; ++state) {
         if (support[state] == 0) continue;
         curves.controls[column][state] = static_cast<double>(value);

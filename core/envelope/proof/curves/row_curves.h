@@ -18,6 +18,8 @@ class RowCurves {
                                            const Enclosure& rows, const WorkContext& context);
 
   std::size_t degree() const { return degree_; }
+  // An estimate: the share of the curves' mass that their remainders add.
+  double slack() const { return slack_; }
   std::size_t Bytes() const { return controls_.Bytes(); }
   // The controls that bound x A(s) from above, and those that bound -x A(s) from above.
   std::span<const double> Upper(std::size_t control) const { return controls_[3 * control]; }
@@ -35,6 +37,8 @@ class RowCurves {
   Block controls_;
   std::size_t degree_ = 0;
   double rounding_ = 0;
+  double slack_ = 0;
+  bool has_exact_ends_ = true;
 };
 
 }  // namespace whenabouts::envelope

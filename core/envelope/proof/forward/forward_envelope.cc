@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <optional>
 
 #include "core/envelope/proof/forward/layer_product.h"
@@ -51,57 +50,12 @@ absl::StatusOr<Enclosure> NextByMatrices(const CellMatrices& cells, const Belief
   return next;
 }
 
-// `cone` encloses a positive multiple of every belief. Its two ends are pushed through the layer,
-// and each control is scaled to the same size before they are joined.
-absl::StatusOr<Enclosure> NextCone(const Layers& layers, std::size_t layer,
-                                   const std::vector<Cell>& cells, const Enclosure& cone,
-                                   const WorkContext& context) {
-  const std::size_t states = cone.size();
-  const Hop& hop = layers[layer].hops[0];
-  // After a renewal, any one vector that is positive enough stands for all.
-  const bool forgets = layers.problem().stages[hop.stages[0]].forgets;
-  const Enclosure rows{forgets ? cone.upper : cone.lower, cone.upper};
-  Enclosure next{Vector(states, kInfinity), Vector(states, 0)};
-  for (const Cell& cell : cells) {
-    WHENABOUTS_ASSIGN(const auto curves, layers.Rows(layer, hop, cell, rows, context));
-    for (std::size_t control = 0; control <= curves->degree(); ++control) {
-      const std::span<const double> sizes = curves->Size(control);
-      const double total = std::accumulate(sizes.begin(), sizes.end(), 0.0);
-      if (total == 0) continue;
-      for (std::size_t state = 0; state < states; ++state) {
-        const double upper = curves->Upper(control)[state];
-        const double lower = -curves->Negated(control)[state];
-        if (upper > 0) next.upper[state] = std::max({next.upper[state], upper / total, kUnderflow});
-        next.lower[state] = std::min(next.lower[state], std::max(lower / total, 0.0));
-      }
-    }
-  }
-  next.Widen(kRoundoff);
-  return next;
-}
-
-Enclosure Normalised(Enclosure cone) {
-  const double error = Roundings(cone.size() + 4);
-  const double least = std::accumulate(cone.lower.begin(), cone.lower.end(), 0.0) * (1 - error);
-  const double most = std::accumulate(cone.upper.begin(), cone.upper.end(), 0.0) * (1 + error);
-  for (std::size_t state = 0; state < cone.size(); ++state) {
-    const double lower = cone.lower[state];
-    const double upper = cone.upper[state];
-    if (upper == 0) continue;
-    cone.upper[state] = std::max(upper / (upper + std::max(least - lower, 0.0)), kUnderflow);
-    cone.lower[state] = lower / (lower + (most - upper));
-  }
-  cone.Widen(Roundings(4));
-  for (double& upper : cone.upper) upper = std::min(upper, 1.0);
-  return cone;
-}
-
 // What the envelope carries from one layer to the next.
 struct Carried {
   std::vector<BeliefBox> boxes;  // By node.
   // After a lone stage, one of these. They know more than the box.
   std::optional<LayerProduct> product;
-  std::optional<Enclosure> cone;
+  Cones cones;
 };
 
 absl::Status StepByMatrices(const Layers& layers, std::size_t layer,
@@ -118,11 +72,9 @@ absl::Status StepByMatrices(const Layers& layers, std::size_t layer,
   WHENABOUTS_ASSIGN(Enclosure next, NextByMatrices(cells, box, context));
   WHENABOUTS_ASSIGN(bool go_on, product.Extend(cells, context));
   if (go_on) {
-    const Enclosure other = product.Beliefs();
+    Intersect(product.Beliefs(), next);
     double width = 0;
     for (std::size_t each = 0; each < next.size(); ++each) {
-      next.lower[each] = std::max(next.lower[each], other.lower[each]);
-      next.upper[each] = std::min(next.upper[each], other.upper[each]);
       width += next.upper[each] - next.lower[each];
     }
     go_on = width > kWidthOfForgetting * product.OwnWidth();
@@ -132,27 +84,30 @@ absl::Status StepByMatrices(const Layers& layers, std::size_t layer,
   return absl::OkStatus();
 }
 
-absl::Status StepByVectors(const Layers& layers, std::size_t layer, const std::vector<Cell>& cells,
-                           Carried& carried, const WorkContext& context) {
+absl::Status StepByCones(const Layers& layers, std::size_t layer, const std::vector<Cell>& cells,
+                         const ConeAdvisor& advisor, Carried& carried, const WorkContext& context) {
   BeliefBox& box = carried.boxes[0];
-  Enclosure& cone = carried.cone ? *carried.cone : carried.cone.emplace(box.lower(), box.upper());
-  WHENABOUTS_ASSIGN(cone, NextCone(layers, layer, cells, cone, context));
-  box = BeliefBox(Normalised(cone));
+  if (carried.cones.empty()) carried.cones.push_back({box.lower(), box.upper()});
+  WHENABOUTS_ASSIGN(ConesAndBox next,
+                    NextCones(layers, layer, cells, carried.cones, advisor, context));
+  carried.cones = std::move(next.cones);
+  box = BeliefBox(std::move(next.box));
   return absl::OkStatus();
 }
 
 void DescribeCarried(const Carried& carried, CacheKey& key) {
   key.Add(carried.boxes[0].lower());
   key.Add(carried.boxes[0].upper());
-  key.Add(carried.product || carried.cone ? 1 : 0);
+  key.Add(carried.product ? 1 : 0);
   if (carried.product) carried.product->Describe(key);
-  if (carried.cone) key.Add(*carried.cone);
+  key.Add(static_cast<double>(carried.cones.size()));
+  for (const Enclosure& cone : carried.cones) key.Add(cone);
 }
 
 }  // namespace
 
 absl::StatusOr<Boxes> ComputeForwardEnvelope(const Layers& layers, const Partition& partition,
-                                             EnvelopeBy by, const WorkContext& context) {
+                                             const ConeAdvisor* cones, const WorkContext& context) {
   for (std::size_t layer = 0; layer < layers.size(); ++layer) {
     WHENABOUTS_TRY(layers.CheckCells(layer, partition));
   }
@@ -162,8 +117,9 @@ absl::StatusOr<Boxes> ComputeForwardEnvelope(const Layers& layers, const Partiti
   const auto step = [&](std::size_t layer,
                         Carried& carried) -> absl::StatusOr<std::vector<BeliefBox>> {
     if (is_alone(layer)) {
-      WHENABOUTS_TRY((by == EnvelopeBy::kMatrices ? StepByMatrices : StepByVectors)(
-          layers, layer, partition[layer], carried, context));
+      WHENABOUTS_TRY(cones != nullptr
+                         ? StepByCones(layers, layer, partition[layer], *cones, carried, context)
+                         : StepByMatrices(layers, layer, partition[layer], carried, context));
     } else {
       WHENABOUTS_ASSIGN(
           std::vector<BeliefBox> next,
@@ -174,18 +130,33 @@ absl::StatusOr<Boxes> ComputeForwardEnvelope(const Layers& layers, const Partiti
   };
   const ForwardPass<Carried, std::vector<BeliefBox>> pass{
       .problem = layers.problem(),
-      .kind = by == EnvelopeBy::kMatrices ? "boxes" : "cones",
+      .kind = cones != nullptr ? "cones" : "boxes",
       .output_bytes = 3 * sizeof(double) * layers.problem().states(),
       .step = step,
       .describe_state = DescribeCarried,
-      .describe_stage = [&](std::size_t layer,
-                            CacheKey& key) { layers.Describe(layer, partition[layer], key); },
+      .describe_stage =
+          [&](std::size_t layer, CacheKey& key) {
+            layers.Describe(layer, partition[layer], key);
+            if (cones != nullptr) cones->Describe(layer, key);
+          },
       .is_cacheable = is_alone};
   Carried carried{{BeliefBox(layers.problem().start.chances)}};
   Boxes boxes = {carried.boxes};
   const auto keep = [&](std::vector<BeliefBox> next) { boxes.push_back(std::move(next)); };
   WHENABOUTS_TRY(pass.Run(layers.size(), carried, keep, context));
   return boxes;
+}
+
+Boxes Intersection(const Boxes& left, const Boxes& right) {
+  Boxes both(left.size());
+  for (std::size_t cut = 0; cut < left.size(); ++cut) {
+    for (std::size_t node = 0; node < left[cut].size(); ++node) {
+      Enclosure bounds{left[cut][node].lower(), left[cut][node].upper()};
+      Intersect({right[cut][node].lower(), right[cut][node].upper()}, bounds);
+      both[cut].emplace_back(std::move(bounds));
+    }
+  }
+  return both;
 }
 
 }  // namespace whenabouts::envelope

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/envelope/proof/belief_box.h"
-#include "core/envelope/proof/curves/curve.h"
+#include "core/envelope/proof/curves/control_matrices.h"
 #include "core/filter/forward_pass.h"
 
 namespace whenabouts::envelope {
