@@ -18,6 +18,11 @@ whenabouts_program(whenabouts_scale
 
 # Only that it runs and that its methods agree; no test looks at a time.
 add_test(NAME Benchmark.Runs COMMAND whenabouts_benchmark --repeats=1 invent-1 likelihood)
+# Limits that nothing can meet, so that every mark shows.
+add_test(NAME Benchmark.MarksWhatItCutShort
+         COMMAND whenabouts_benchmark --time_limit=1e-9 --budget=0 dense dense-large dense-ridge)
+set_tests_properties(Benchmark.MarksWhatItCutShort PROPERTIES PASS_REGULAR_EXPRESSION
+                     "polling6-24 . 576 . 24 [^\n]*not reached . >[0-9.]+ .limit.[^\n]* ~[0-9]+ [^\n]*.of 1.")
 add_test(NAME Benchmark.ScaleRuns COMMAND whenabouts_scale --repeats=1 --stations=6 --lengths=40)
 add_test(NAME Benchmark.FleetRuns COMMAND ${WHENABOUTS_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/fleet.py
                                           --program $<TARGET_FILE:whenabouts> --assets 40)

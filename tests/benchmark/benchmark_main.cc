@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <fstream>
 #include <iostream>
+#include <utility>
 
 #include "absl/flags/flag.h"
 #include "absl/flags/parse.h"
@@ -18,7 +19,9 @@
 ABSL_FLAG(int, repeats, 5, "Runs of each method; the median counts");
 ABSL_FLAG(int, samples, 500, "Random timings for the baseline");
 ABSL_FLAG(int, cores, 0, "Cores to use; 0 for all");
-ABSL_FLAG(double, time_limit, 600, "Seconds for one run of the envelope method");
+ABSL_FLAG(double, time_limit, 0,
+          "Seconds for one run of the envelope method; 0 for the case's own");
+ABSL_FLAG(double, budget, 3, "Seconds after which a method is not repeated, and sampling ends");
 ABSL_FLAG(bool, published, false, "Instead, time imdp until it reaches the paper's gap");
 ABSL_FLAG(std::string, plot, "", "Write the last case's convergence to this SVG file");
 
@@ -26,6 +29,10 @@ namespace whenabouts::benchmark {
 namespace {
 
 constexpr double kPlottedSeconds = 10;
+
+Effort EffortOf(const absl::Flag<int>& count) {
+  return {absl::GetFlag(count), absl::GetFlag(FLAGS_budget)};
+}
 
 // How far the sampled extremes fall short of the attained ones.
 double Shortfall(const Snapshot& sampled, const Snapshot& certified) {
@@ -65,13 +72,40 @@ absl::Status WritePlot(const Case& each, const History& envelope, const History&
   return file.flush() ? absl::OkStatus() : absl::UnavailableError("cannot write the plot");
 }
 
+std::string Row(const Case& each, const Model& model, const History& envelope,
+                const absl::StatusOr<History>& imdp, const History& sampled) {
+  const Snapshot& last = envelope.back();
+  const std::optional<double> to_factor = SecondsToFactor(envelope, 2);
+  const bool met = last.stop_reason == StopReason::kConverged;
+  const char* const more = met ? "" : ">";
+  const char* const why = last.stop_reason == StopReason::kTimeLimit ? " (limit)" : " (gave up)";
+
+  const int samples = std::max(absl::GetFlag(FLAGS_samples), 1);
+  const double precise = sampled.back().seconds / static_cast<double>(sampled.size());
+  const double sampling = precise * samples;
+  const bool extrapolated = std::cmp_less(sampled.size(), samples);
+  const char* const about = extrapolated ? "~" : "";
+  return absl::StrFormat(
+      "| %s | %d | %d | %.1f | %s | %s%.1f%s | %.1e | %s | %s%.0f | %.1e%s | %.3f | %s%.1f | "
+      "%s%s%.3f |",
+      each.name, model.chain().states(), each.query.evidence.size(), 1e3 * envelope.front().seconds,
+      to_factor ? absl::StrFormat("%.1f", 1e3 * *to_factor) : "not reached", more,
+      1e3 * last.seconds, met ? "" : why, last.Gap(),
+      imdp.ok() ? absl::StrFormat("%.1e", imdp->back().Gap()) : "too large", about, 1e3 * sampling,
+      Shortfall(sampled.back(), last),
+      extrapolated ? absl::StrFormat(" (of %d)", sampled.size()) : "", 1e3 * precise, more,
+      last.seconds / precise, more, about, last.seconds / sampling);
+}
+
 absl::Status Compare(const Case& each, Executor& cores) {
   WHENABOUTS_ASSIGN(const auto model, BuildModel(each));
-  const int repeats = absl::GetFlag(FLAGS_repeats);
-  WHENABOUTS_ASSIGN(const History envelope,
-                    RunCold(model, each.query, absl::GetFlag(FLAGS_time_limit), repeats, cores));
+  const Effort repeats = EffortOf(FLAGS_repeats);
+  const double limit = absl::GetFlag(FLAGS_time_limit);
+  WHENABOUTS_ASSIGN(
+      const History envelope,
+      RunCold(model, each.query, limit > 0 ? limit : each.time_limit, repeats, cores));
   WHENABOUTS_ASSIGN(const History sampled,
-                    SampleTimings(model, each.query, absl::GetFlag(FLAGS_samples), cores));
+                    SampleTimings(model, each.query, EffortOf(FLAGS_samples), cores));
   Query published = each.query;
   published.method = Method::kImdp;
   const absl::StatusOr<History> imdp =
@@ -80,18 +114,9 @@ absl::Status Compare(const Case& each, Executor& cores) {
   WHENABOUTS_TRY(
       CheckAgreement(envelope.back(), imdp.ok() ? imdp->back() : envelope.back(), sampled.back()));
 
-  std::cout << absl::StrFormat(
-                   "| %s | %d | %d | %.1f | %.1f | %.1e | %s | %.0f | %.1e | %.3f |", each.name,
-                   model->chain().states(), each.query.evidence.size(),
-                   1e3 * envelope.front().seconds, 1e3 * envelope.back().seconds,
-                   envelope.back().Gap(),
-                   imdp.ok() ? absl::StrFormat("%.1e", imdp->back().Gap()) : "too large",
-                   1e3 * sampled.back().seconds, Shortfall(sampled.back(), envelope.back()),
-                   1e3 * sampled.back().seconds / static_cast<double>(sampled.size()))
-            << '\n'
-            << std::flush;
+  std::cout << Row(each, *model, envelope, imdp, sampled) << '\n' << std::flush;
   if (absl::GetFlag(FLAGS_plot).empty()) return absl::OkStatus();
-  WHENABOUTS_ASSIGN(const History longer, RunCold(model, published, kPlottedSeconds, 1, cores));
+  WHENABOUTS_ASSIGN(const History longer, RunCold(model, published, kPlottedSeconds, {}, cores));
   return WritePlot(each, envelope, longer, sampled);
 }
 
@@ -103,7 +128,7 @@ absl::Status Reproduce(const Case& each, Executor& cores) {
   query.objective = Objective::kMax;
   query.tolerance = each.published_gap;
   WHENABOUTS_ASSIGN(const History run, RunCold(model, query, each.published_seconds / 100,
-                                               absl::GetFlag(FLAGS_repeats), cores));
+                                               EffortOf(FLAGS_repeats), cores));
   std::cout << absl::StrFormat("| %s | %.1e | %.0f | %.1e | %.2f |", each.name, each.published_gap,
                                each.published_seconds, run.back().Gap(), run.back().seconds)
             << '\n'
@@ -119,8 +144,9 @@ absl::Status Run(const std::vector<std::string>& wanted) {
       << (published
               ? "| Case | Published gap | Published s | imdp gap | imdp s "
                 "|\n|---|--:|--:|--:|--:|\n"
-              : "| Case | States | Obs. | First ms | Total ms | Gap | imdp gap | Sampling ms | "
-                "Shortfall | Precise ms |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n");
+              : "| Case | States | Obs. | First ms | Factor 2 ms | Total ms | Gap | imdp gap | "
+                "Sampling ms | Shortfall | Precise ms | Total / precise | Total / sampling |\n"
+                "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n");
   for (const Case& each : cases) {
     WHENABOUTS_TRY(published ? Reproduce(each, cores) : Compare(each, cores));
   }

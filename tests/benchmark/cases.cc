@@ -24,6 +24,7 @@ absl::StatusOr<Case> ReadCase(const nlohmann::json& entry) {
   } else {
     each.query.tolerance = entry.value("tolerance", 1e-6);
   }
+  each.time_limit = entry.value("time_limit", each.time_limit);
   if (entry.contains("published")) {
     each.published_gap = entry.at("published").at("gap");
     each.published_seconds = entry.at("published").at("seconds");
