@@ -2,164 +2,188 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
+#include <utility>
 
 #include "core/base/status_macros.h"
-#include "core/transient/kernels.h"
-#include "core/transient/poisson.h"
+#include "core/transient/uniformise.h"
 
 namespace whenabouts {
 namespace {
 
-// Each squaring doubles the relative error, so it starts from a fairly long time.
-constexpr double kLargestBaseMean = 16;
 constexpr double kMaxSparseJumps = 1e10;
 constexpr double kMaxDenseJumps = 1e13;
 constexpr double kLargestError = 0.01;
 constexpr std::size_t kProductsPerTask = 1 << 24;
+constexpr std::size_t kMostStatesForLongDouble = 128;
+
+using LongMatrix = std::vector<long double>;  // Square, and stored column after column.
 
 int Squarings(double mean) {
   return mean <= kLargestBaseMean ? 0 : std::ilogb(mean / kLargestBaseMean) + 1;
 }
 
-// Long double has no SIMD, so the larger the matrix, the larger the error must be to justify it.
-bool NeedsLongDouble(std::size_t states, double error_in_double) {
-  return (states <= 16 && error_in_double > 1e-11) || (states <= 128 && error_in_double > 1e-9);
+// A base takes fewer than 32 steps, and an eighth of a squaring, for each jump that it spans.
+double MostErrorPerJump(const JumpChain& chain) {
+  return 32 * (chain.step_error(Direction::kBackward) + kRoundoff) + Roundings(chain.states()) / 8;
 }
 
-// Before compounding.
-double UniformisationError(const PoissonWeights& poisson, double step_error, double roundoff) {
-  return static_cast<double>(poisson.last()) * step_error +
-         static_cast<double>(poisson.weights.size() + 2) * roundoff + poisson.relative;
+LongMatrix Transposed(const LongMatrix& matrix, std::size_t size) {
+  LongMatrix transposed(matrix.size());
+  for (std::size_t column = 0; column < size; ++column) {
+    for (std::size_t row = 0; row < size; ++row) {
+      transposed[row * size + column] = matrix[column * size + row];
+    }
+  }
+  return transposed;
 }
 
-absl::Status MixPoisson(const JumpChain& chain, Direction direction, const PoissonWeights& poisson,
-                        Block& block, const WorkContext& context) {
-  const Vector weights(poisson.weights.begin(), poisson.weights.end());
-  return chain.Mix(direction, poisson.first, weights, block, context);
-}
-
-absl::StatusOr<Block> SquareInDouble(const JumpChain& chain, const PoissonWeights& base,
-                                     int squarings, const WorkContext& context) {
-  Block matrix = Block::Identity(chain.states());
-  WHENABOUTS_TRY(MixPoisson(chain, Direction::kBackward, base, matrix, context));
-  for (int round = 0; round < squarings; ++round) {
-    WHENABOUTS_ASSIGN(matrix, Multiply(matrix, matrix, context));
+// By Horner's rule.
+absl::StatusOr<LongMatrix> MixInLongDouble(const JumpChain& chain, const PoissonWeights& poisson,
+                                           const WorkContext& context) {
+  const std::size_t size = chain.states();
+  const StepMatrix& pattern = chain.matrix(Direction::kBackward);
+  std::vector<long double> chances;
+  for (StateIndex row = 0; row < size; ++row) {
+    std::ranges::copy(chain.PreciseRow(row), std::back_inserter(chances));
+  }
+  LongMatrix matrix(size * size);
+  std::vector<long double> before(size);
+  for (std::size_t column = 0; column < size; ++column) {
+    WHENABOUTS_TRY(context.Check());
+    long double* const sums = &matrix[column * size];
+    for (std::size_t count = poisson.last() + 1; count-- > 0;) {
+      std::copy_n(sums, size, before.begin());
+      for (std::size_t row = 0; row < size; ++row) {
+        long double sum = 0;
+        for (std::size_t at = pattern.row_start[row]; at < pattern.row_start[row + 1]; ++at) {
+          sum += chances[at] * before[pattern.Column(at)];
+        }
+        sums[row] = sum;
+      }
+      if (count >= poisson.first) sums[column] += poisson.weights[count - poisson.first];
+    }
   }
   return matrix;
 }
 
-absl::StatusOr<Block> SquareInLongDouble(const JumpChain& chain, const PoissonWeights& base,
-                                         int squarings, const WorkContext& context) {
-  using Rows = std::vector<long double>;
-  const std::size_t size = chain.states();
-  const auto times = [size](const Rows& left, const Rows& right) {
-    Rows product(size * size);
-    for (std::size_t row = 0; row < size; ++row) {
+// Two sums at a time stay in registers, and share their loads.
+LongMatrix SquareInLongDouble(const LongMatrix& matrix, std::size_t size) {
+  const LongMatrix rows = Transposed(matrix, size);
+  LongMatrix square(matrix.size());
+  for (std::size_t column = 0; column < size; ++column) {
+    for (std::size_t row = 0; row < size; row += 2) {
+      const std::size_t other = std::min(row + 1, size - 1);
+      long double sum = 0;
+      long double other_sum = 0;
       for (std::size_t k = 0; k < size; ++k) {
-        const long double factor = left[row * size + k];
-        if (factor == 0) continue;
-        for (std::size_t column = 0; column < size; ++column) {
-          product[row * size + column] += factor * right[k * size + column];
-        }
+        sum += rows[row * size + k] * matrix[column * size + k];
+        other_sum += rows[other * size + k] * matrix[column * size + k];
       }
+      square[column * size + row] = sum;
+      square[column * size + other] = other_sum;
     }
-    return product;
-  };
+  }
+  return square;
+}
 
-  const StepMatrix& pattern = chain.matrix(Direction::kBackward);
-  Rows jumps(size * size);
-  for (StateIndex row = 0; row < size; ++row) {
-    std::size_t at = pattern.row_start[row];
-    for (const long double chance : chain.PreciseRow(row)) {
-      jumps[row * size + pattern.Column(at++)] = chance;
-    }
-  }
-  Rows matrix(size * size);
-  for (std::size_t count = base.last() + 1; count-- > 0;) {  // Horner's rule.
-    WHENABOUTS_TRY(context.Check());
-    matrix = times(jumps, matrix);
-    if (count < base.first) continue;
-    for (std::size_t row = 0; row < size; ++row) {
-      matrix[row * size + row] += base.weights[count - base.first];
-    }
-  }
-  for (int round = 0; round < squarings; ++round) {
-    WHENABOUTS_TRY(context.Check());
-    matrix = times(matrix, matrix);
-  }
-
+Block Rounded(const LongMatrix& matrix, std::size_t size) {
   Block rounded(size, size);
-  for (std::size_t row = 0; row < size; ++row) {
-    for (std::size_t column = 0; column < size; ++column) {
-      rounded[column][row] = static_cast<double>(matrix[row * size + column]);
-    }
+  for (std::size_t column = 0; column < size; ++column) {
+    std::ranges::transform(std::span(matrix).subspan(column * size, size), rounded[column].begin(),
+                           [](long double entry) { return static_cast<double>(entry); });
   }
   return rounded;
 }
 
 }  // namespace
 
-absl::StatusOr<TransientError> Uniformise(const JumpChain& chain, Direction direction,
-                                          double duration, double tail, Block& block,
-                                          const WorkContext& context) {
-  const PoissonWeights poisson =
-      ComputePoissonWeights(static_cast<long double>(chain.rate()) * duration, tail);
-  WHENABOUTS_TRY(MixPoisson(chain, direction, poisson, block, context));
-  const double error = UniformisationError(poisson, chain.step_error(direction), kRoundoff) +
-                       DurationSensitivity(static_cast<double>(poisson.weights.size()));
-  return TransientError{Compound(error), poisson.tail};
+absl::StatusOr<DensePower> DensePower::Base(const JumpChain& chain, Direction direction,
+                                            double duration, double tail, int most_squarings,
+                                            bool in_long_double, const WorkContext& context) {
+  const long double mean = static_cast<long double>(chain.rate()) * duration;
+  const PoissonWeights poisson = ComputePoissonWeights(mean, std::ldexp(tail, -most_squarings));
+  const std::size_t size = chain.states();
+  const double step_error = chain.step_error(Direction::kBackward);
+  const bool transposed = direction == Direction::kForward;
+  DensePower base;
+  if (in_long_double) {
+    WHENABOUTS_ASSIGN(base.precise_, MixInLongDouble(chain, poisson, context));
+    if (transposed) base.precise_ = Transposed(base.precise_, size);
+    base.transient_.matrix = Rounded(base.precise_, size);
+    // The same roundings as in double, and one more for adding the weight.
+    const double precise_step =
+        (step_error / kRoundoff + 1) * kLongRoundoff + JumpChain::kPreciseEntryError;
+    base.rounding_ = UniformisationError(poisson, precise_step, kLongRoundoff);
+  } else {
+    Block& matrix = base.transient_.matrix = Block::Identity(size);
+    const Vector weights(poisson.weights.begin(), poisson.weights.end());
+    WHENABOUTS_TRY(chain.Mix(Direction::kBackward, poisson.first, weights, matrix, context));
+    if (transposed) matrix = matrix.Transposed();
+    base.rounding_ = UniformisationError(poisson, step_error, kRoundoff);
+  }
+  base.mean_ = static_cast<double>(mean);
+  base.tail_ = tail;
+  base.left_out_ = poisson.tail;
+  base.Finish(static_cast<double>(poisson.weights.size()), 0);
+  return base;
+}
+
+// The rows of the square lack at most twice as much. A slightly different duration changes the
+// likely counts' weights relatively; the other counts weigh at most the tail under either duration.
+absl::StatusOr<DensePower> DensePower::Squared(const WorkContext& context) const {
+  const std::size_t size = transient_.matrix.rows();
+  DensePower square;
+  if (precise_.empty()) {
+    WHENABOUTS_ASSIGN(square.transient_.matrix,
+                      Multiply(transient_.matrix, transient_.matrix, context));
+  } else {
+    WHENABOUTS_TRY(context.Check());
+    square.precise_ = SquareInLongDouble(precise_, size);
+    square.transient_.matrix = Rounded(square.precise_, size);
+  }
+  square.rounding_ =
+      2 * rounding_ + static_cast<double>(size) * (precise_.empty() ? kRoundoff : kLongRoundoff);
+  square.mean_ = 2 * mean_;
+  square.tail_ = tail_;
+  square.left_out_ = 2 * left_out_;
+  square.Finish(PoissonSpread(square.mean_, tail_), 4);
+  return square;
+}
+
+void DensePower::Finish(double spread, double tails) {
+  const auto size = static_cast<double>(transient_.matrix.rows());
+  const double relative =
+      Compound(rounding_ + DurationSensitivity(spread) + (size + 2) * kRoundoff);
+  transient_.error = {relative, (1 + relative) * (left_out_ + tails * tail_)};
 }
 
 absl::StatusOr<DenseTransient> ComputeDenseTransient(const JumpChain& chain, Direction direction,
                                                      double duration, double tail,
                                                      const WorkContext& context) {
-  const long double mean = static_cast<long double>(chain.rate()) * duration;
-  const int squarings = Squarings(static_cast<double>(mean));
-  const double copies = std::ldexp(1.0, squarings);
-  const PoissonWeights base = ComputePoissonWeights(mean / copies, tail / copies);
-
-  const auto size = static_cast<double>(chain.states());
-  const double step_error = chain.step_error(Direction::kBackward);
-  double error = copies * (UniformisationError(base, step_error, kRoundoff) + size * kRoundoff);
-  DenseTransient result;
-  if (NeedsLongDouble(chain.states(), error)) {
-    // The same roundings as in double, and one more for adding the weight.
-    const double precise_step =
-        (step_error / kRoundoff + 1) * kLongRoundoff + JumpChain::kPreciseEntryError;
-    error =
-        copies * (UniformisationError(base, precise_step, kLongRoundoff) + size * kLongRoundoff);
-    WHENABOUTS_ASSIGN(result.matrix, SquareInLongDouble(chain, base, squarings, context));
-  } else {
-    WHENABOUTS_ASSIGN(result.matrix, SquareInDouble(chain, base, squarings, context));
+  const int squarings = Squarings(chain.rate() * duration);
+  WHENABOUTS_ASSIGN(DensePower power,
+                    DensePower::Base(chain, direction, std::ldexp(duration, -squarings), tail,
+                                     squarings, NeedsLongDouble(chain, duration, tail), context));
+  for (int round = 0; round < squarings; ++round) {
+    WHENABOUTS_ASSIGN(power, power.Squared(context));
   }
-  if (direction == Direction::kForward) result.matrix = result.matrix.Transposed();
+  return std::move(power).transient();
+}
 
-  // The rows of the truncated base lack at most its tail, and those of its power `copies` times
-  // that. A slightly different duration changes the likely counts' weights relatively; the other
-  // counts weigh at most `tail` under either duration.
-  const double spread = squarings == 0 ? static_cast<double>(base.weights.size())
-                                       : PoissonSpread(static_cast<double>(mean), tail);
-  result.error.relative = Compound(error + DurationSensitivity(spread) + (size + 2) * kRoundoff);
-  result.error.absolute =
-      (1 + result.error.relative) * (copies * base.tail + (squarings == 0 ? 0 : 4 * tail));
-  return result;
+bool NeedsLongDouble(const JumpChain& chain, double duration, double tail) {
+  // A typical base takes a fifth of the most steps.
+  const double error = chain.rate() * duration * MostErrorPerJump(chain) / 5;
+  const std::size_t states = chain.states();
+  if (states <= 16 || (tail < kTailForCare && states <= 2 * kMostStatesForLongDouble)) {
+    return error > (tail < kTailForCare ? 1e-12 : 1e-11);
+  }
+  return states <= kMostStatesForLongDouble && error > 1e-9;
 }
 
 double MaxJumps(const JumpChain& chain) {
   if (chain.states() > kMaxDenseStates) return kMaxSparseJumps;
-  if (NeedsLongDouble(chain.states(), 1)) return kMaxDenseJumps;
-  // A base takes fewer than 32 steps, and an eighth of a squaring, for each jump that it spans.
-  const double error_per_jump =
-      32 * (chain.step_error(Direction::kBackward) + kRoundoff) + Roundings(chain.states()) / 8;
-  return std::min(kMaxDenseJumps, kLargestError / error_per_jump);
-}
-
-double SparseWork(const JumpChain& chain, double duration, double tail, std::size_t columns) {
-  const double mean = chain.rate() * duration;
-  const std::size_t panels = (columns + kPanelWidth - 1) / kPanelWidth;
-  const std::size_t entries = chain.matrix(Direction::kBackward).size();
-  return (mean + PoissonSpread(mean, tail)) * static_cast<double>(panels * (entries + 16));
+  if (chain.states() <= kMostStatesForLongDouble) return kMaxDenseJumps;
+  return std::min(kMaxDenseJumps, kLargestError / MostErrorPerJump(chain));
 }
 
 double DenseWork(const JumpChain& chain, double duration, double tail) {

@@ -1,10 +1,10 @@
 #include "core/transient/jump_chain.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/base/status_macros.h"
-#include "core/transient/panel_walk.h"
 #include "core/transient/rounding.h"
 
 namespace whenabouts {
@@ -15,14 +15,9 @@ constexpr double kRateMargin = 1 + 0x1p-6;
 constexpr std::size_t kRowsPerCheck = 1 << 14;
 constexpr double kSmallestRate = 1e-150;
 constexpr double kLargestRate = 1e150;
-
-std::size_t LongestRow(const StepMatrix& matrix) {
-  std::size_t longest = 0;
-  for (std::size_t row = 0; row < matrix.rows(); ++row) {
-    longest = std::max(longest, matrix.row_start[row + 1] - matrix.row_start[row]);
-  }
-  return longest;
-}
+// Shorter walks, and those on smaller chains, gain less than grouping the rows costs.
+constexpr std::size_t kStepsWorthGrouping = 16;
+constexpr std::size_t kStatesWorthGrouping = 32;
 
 }  // namespace
 
@@ -72,8 +67,14 @@ absl::StatusOr<JumpChain> JumpChain::Create(const SparseMatrix& rates, StateSet 
   JumpChain chain(rates, std::move(absorbing));
   const std::size_t states = rates.rows();
   long double fastest = 0;
+  std::size_t entries = 0;
+  std::size_t longest_row = 0;
   for (StateIndex state = 0; state < states; ++state) {
     fastest = std::max(fastest, chain.ExitRate(state));
+    const std::size_t length =
+        1 + (chain.IsAbsorbing(state) ? 0 : rates.row_start[state + 1] - rates.row_start[state]);
+    entries += length;
+    longest_row = std::max(longest_row, length);
   }
   if (fastest > kLargestRate) {
     return absl::ResourceExhaustedError("the model leaves a state at a rate above 1e150");
@@ -81,40 +82,53 @@ absl::StatusOr<JumpChain> JumpChain::Create(const SparseMatrix& rates, StateSet 
   if (fastest > 0)
     chain.rate_ = std::max(static_cast<double>(fastest) * kRateMargin, kSmallestRate);
 
-  SparseMatrix jumps;
-  jumps.row_start.reserve(states + 1);
-  jumps.column.reserve(rates.column.size() + states);
-  jumps.value.reserve(rates.column.size() + states);
+  StepMatrix::Builder jumps(states, entries);
+  std::vector<StateIndex> column_lengths(states);
   for (StateIndex state = 0; state < states; ++state) {
     if (state % kRowsPerCheck == 0) WHENABOUTS_TRY(context.Check());
     chain.VisitRow(state, [&](StateIndex target, long double chance) {
-      jumps.column.push_back(target);
-      jumps.value.push_back(static_cast<double>(chance));
+      jumps.Add(target, static_cast<double>(chance));
+      ++column_lengths[target];
     });
-    jumps.row_start.push_back(jumps.column.size());
+    jumps.EndRow();
   }
-  chain.forward_ = StepMatrix(jumps.Transposed());
-  WHENABOUTS_TRY(context.Check());
-  chain.backward_ = StepMatrix(std::move(jumps));
-  WHENABOUTS_TRY(context.Check());
+  chain.backward_ = std::move(jumps).Finish();
 
-  const auto successors = static_cast<double>(LongestRow(chain.backward_));
   const double entry_error = kRoundoff + kPreciseEntryError;
-  chain.backward_error_ = entry_error + successors * kRoundoff;
-  chain.forward_error_ = entry_error + static_cast<double>(LongestRow(chain.forward_)) * kRoundoff;
+  chain.backward_error_ = entry_error + static_cast<double>(longest_row) * kRoundoff;
+  chain.forward_error_ = entry_error + std::ranges::max(column_lengths) * kRoundoff;
+  return chain;
+}
 
-  Vector first(states);
+bool JumpChain::IsIrreducible() const {
+  if (const bool* const known = irreducible_.get()) return *known;
+  if (std::ranges::count(absorbing_, 1) > 0) return irreducible_.Offer(states() == 1);
+  Vector first(states());
   first[0] = 1;
   const auto everywhere = [&](Direction direction) {
-    return std::ranges::count(chain.Closure(direction, first), 0) == 0;
+    return std::ranges::count(Distances(direction, first), kUnreachable) == 0;
   };
-  chain.irreducible_ = everywhere(Direction::kBackward) && everywhere(Direction::kForward);
-  return chain;
+  return irreducible_.Offer(everywhere(Direction::kForward) && everywhere(Direction::kBackward));
+}
+
+absl::Status JumpChain::WalkBlock(Direction direction, std::span<const Walk> walks, Block& block,
+                                  const WorkContext& context) const {
+  if (walks.back().steps < kStepsWorthGrouping || states() < kStatesWorthGrouping) {
+    return WalkPanels(matrix(direction), walks, block, context);
+  }
+  const Lazy<GroupedMatrix>& grouped =
+      direction == Direction::kBackward ? grouped_backward_ : grouped_forward_;
+  if (grouped.get() == nullptr) {
+    WHENABOUTS_ASSIGN(GroupedMatrix made, GroupedMatrix::Of(matrix(direction), context));
+    grouped.Offer(std::move(made));
+  }
+  return WalkPanels(*grouped.get(), walks, block, context);
 }
 
 absl::Status JumpChain::Mix(Direction direction, std::size_t first, std::span<const double> weights,
                             Block& block, const WorkContext& context) const {
-  return WalkPanels(matrix(direction), {first + weights.size() - 1, weights}, block, context);
+  return WalkBlock(direction, std::array{Walk{first + weights.size() - 1, weights}}, block,
+                   context);
 }
 
 absl::Status JumpChain::Step(Direction direction, Block& block, const WorkContext& context) const {
@@ -124,12 +138,13 @@ absl::Status JumpChain::Step(Direction direction, Block& block, const WorkContex
 
 absl::Status JumpChain::Peak(Direction direction, std::size_t steps, Block& block,
                              const WorkContext& context) const {
-  return WalkPanels(matrix(direction), {steps, {}}, block, context);
+  return WalkBlock(direction, std::array{Walk{steps, {}}}, block, context);
 }
 
 std::vector<std::uint32_t> JumpChain::Distances(Direction direction,
                                                 std::span<const double> vector) const {
-  const StepMatrix& readers = direction == Direction::kBackward ? forward_ : backward_;
+  const StepMatrix& readers =
+      matrix(direction == Direction::kBackward ? Direction::kForward : Direction::kBackward);
   std::vector<std::uint32_t> distance(states(), kUnreachable);
   std::vector<StateIndex> queue;
   queue.reserve(states());
@@ -152,7 +167,7 @@ std::vector<std::uint32_t> JumpChain::Distances(Direction direction,
 
 StateSet JumpChain::Closure(Direction direction, std::span<const double> vector) const {
   StateSet closure(states(), std::ranges::any_of(vector, [](double x) { return x != 0; }) ? 1 : 0);
-  if (irreducible_ || closure[0] == 0) return closure;
+  if (closure[0] == 0 || IsIrreducible()) return closure;
   std::ranges::transform(Distances(direction, vector), closure.begin(),
                          [](std::uint32_t steps) { return steps != kUnreachable; });
   return closure;

@@ -9,6 +9,9 @@
 #include "core/base/work_context.h"
 #include "core/model/ctmc.h"
 #include "core/transient/block.h"
+#include "core/transient/grouped_matrix.h"
+#include "core/transient/lazy.h"
+#include "core/transient/panel_walk.h"
 #include "core/transient/rounding.h"
 #include "core/transient/step_matrix.h"
 
@@ -18,7 +21,8 @@ namespace whenabouts {
 enum class Direction { kBackward, kForward };
 
 // A chain uniformised at rate q: the stochastic matrix U = I + Q / q, so that
-// exp(Qt) = sum over k of Poisson(k; qt) U^k. Immutable, and so thread-safe.
+// exp(Qt) = sum over k of Poisson(k; qt) U^k. Each layout of U but the backward matrix is made
+// when it is first needed, which changes no result. Thread-safe.
 class JumpChain {
  public:
   static constexpr std::uint32_t kUnreachable = UINT32_MAX;
@@ -31,10 +35,14 @@ class JumpChain {
                                           const WorkContext& context);
 
   std::size_t states() const { return backward_.rows(); }
-  std::size_t Bytes() const { return backward_.Bytes() + forward_.Bytes() + absorbing_.size(); }
+  std::size_t entries() const { return backward_.size(); }
+  // Roughly, once it has all four layouts.
+  std::size_t Bytes() const { return 4 * backward_.Bytes() + absorbing_.size(); }
   double rate() const { return rate_; }  // 0 if nothing ever moves.
   const StepMatrix& matrix(Direction direction) const {
-    return direction == Direction::kBackward ? backward_ : forward_;
+    if (direction == Direction::kBackward) return backward_;
+    const StepMatrix* const forward = forward_.get();
+    return forward != nullptr ? *forward : forward_.Offer(backward_.Transposed());
   }
   // Row `state` of U in long double, in the order of the backward matrix's entries.
   std::vector<long double> PreciseRow(StateIndex state) const;
@@ -45,6 +53,9 @@ class JumpChain {
     return direction == Direction::kBackward ? backward_error_ : forward_error_;
   }
 
+  // As WalkPanels.
+  absl::Status WalkBlock(Direction direction, std::span<const Walk> walks, Block& block,
+                         const WorkContext& context) const;
   // Replaces each column x by the sum over k of weights[k] U^(first + k) x.
   absl::Status Mix(Direction direction, std::size_t first, std::span<const double> weights,
                    Block& block, const WorkContext& context) const;
@@ -66,15 +77,18 @@ class JumpChain {
   long double StayingChance(StateIndex state) const;
   template <typename Emit>
   void VisitRow(StateIndex state, Emit emit) const;
+  bool IsIrreducible() const;
 
   const SparseMatrix* rates_;
   StateSet absorbing_;
   double rate_ = 0;
   StepMatrix backward_;
-  StepMatrix forward_;  // The transpose.
+  Lazy<StepMatrix> forward_;  // The transpose.
+  Lazy<GroupedMatrix> grouped_backward_;
+  Lazy<GroupedMatrix> grouped_forward_;
   double backward_error_ = 0;
   double forward_error_ = 0;
-  bool irreducible_ = false;
+  Lazy<bool> irreducible_;
 };
 
 // The norm that TransientError refers to, rounded up.

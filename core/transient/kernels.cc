@@ -1,8 +1,10 @@
 #include "core/transient/kernels.h"
 
+#include <algorithm>
 #include <array>
-#include <vector>
 
+// Registers whose size is unknown until run time cannot be kept in arrays.
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/transient/kernels.cc"
 #include "hwy/foreach_target.h"  // Includes this file once for each instruction set.
@@ -83,56 +85,113 @@ void MultiplyPanelImpl(const PanelStep& step, std::size_t first_row, std::size_t
   }
 }
 
-// One register's worth of rows, times all columns. The rows' entries lie `step` apart in `strip`.
-HWY_INLINE void MultiplyStrip(const DenseProduct& job, const double* HWY_RESTRICT strip,
-                              std::size_t step, double* HWY_RESTRICT product) {
-  const hn::CappedTag<double, kPanelWidth> tag;
-  const std::size_t stride = job.right_stride;
-  std::size_t column = 0;
-  // Six independent sums keep the multipliers busy.
-  for (; column + 6 <= job.columns; column += 6) {
-    const double* HWY_RESTRICT right = job.right + column * stride;
-    auto sum0 = hn::Zero(tag);
-    auto sum1 = sum0, sum2 = sum0, sum3 = sum0, sum4 = sum0, sum5 = sum0;
-    for (std::size_t k = 0; k < job.inner; ++k) {
-      const auto part = hn::LoadU(tag, strip + k * step);
-      sum0 = hn::MulAdd(part, hn::Set(tag, right[k]), sum0);
-      sum1 = hn::MulAdd(part, hn::Set(tag, right[k + stride]), sum1);
-      sum2 = hn::MulAdd(part, hn::Set(tag, right[k + 2 * stride]), sum2);
-      sum3 = hn::MulAdd(part, hn::Set(tag, right[k + 3 * stride]), sum3);
-      sum4 = hn::MulAdd(part, hn::Set(tag, right[k + 4 * stride]), sum4);
-      sum5 = hn::MulAdd(part, hn::Set(tag, right[k + 5 * stride]), sum5);
-    }
-    double* target = product + column * job.rows;
-    hn::StoreU(sum0, tag, target);
-    hn::StoreU(sum1, tag, target + job.rows);
-    hn::StoreU(sum2, tag, target + 2 * job.rows);
-    hn::StoreU(sum3, tag, target + 3 * job.rows);
-    hn::StoreU(sum4, tag, target + 4 * job.rows);
-    hn::StoreU(sum5, tag, target + 5 * job.rows);
+using DenseTag = hn::CappedTag<double, kPanelWidth>;
+constexpr std::size_t kDenseLanes = hn::MaxLanes(DenseTag());
+// Two registers of rows times six columns keep the multipliers busy, and fit in 16 registers.
+constexpr std::size_t kStripParts = kDenseLanes < kPanelWidth ? 2 : 1;
+constexpr std::size_t kStripRows = kStripParts * kDenseLanes;
+constexpr std::size_t kTileColumns = 6;
+
+// A few rows of the left factor, from its column `first` on. Their columns lie `step` apart.
+struct Strip {
+  const double* entries;
+  std::size_t step;
+  std::size_t row;
+  std::size_t first;
+  std::size_t depth;
+};
+
+// Goes on with the sums that the strips before it left, so each is added up in the plain order.
+template <std::size_t kColumns>
+HWY_INLINE void MultiplyTile(const DenseProduct& job, const Strip& strip, std::size_t column) {
+  const DenseTag tag;
+  const double* HWY_RESTRICT left = strip.entries;
+  const double* HWY_RESTRICT right = job.right + column * job.right_stride + strip.first;
+  double* HWY_RESTRICT product = job.product + column * job.rows + strip.row;
+  const std::size_t rows = job.rows;
+  hn::Vec<DenseTag>
+      sums[kColumns * kStripParts];  // NOLINT(*-avoid-c-arrays): std::array drops their attributes.
+  HWY_UNROLL(12)
+  for (std::size_t at = 0; at < kColumns * kStripParts; ++at) {
+    const double* so_far = product + at / kStripParts * rows + at % kStripParts * kDenseLanes;
+    sums[at] = strip.first == 0 ? hn::Zero(tag) : hn::LoadU(tag, so_far);
   }
-  for (; column < job.columns; ++column) {
-    const double* HWY_RESTRICT right = job.right + column * stride;
-    auto sum = hn::Zero(tag);
-    for (std::size_t k = 0; k < job.inner; ++k) {
-      sum = hn::MulAdd(hn::LoadU(tag, strip + k * step), hn::Set(tag, right[k]), sum);
+  for (std::size_t k = 0; k < strip.depth; ++k, left += strip.step) {
+    HWY_UNROLL(12)
+    for (std::size_t at = 0; at < kColumns * kStripParts; ++at) {
+      sums[at] = hn::MulAdd(hn::LoadU(tag, left + at % kStripParts * kDenseLanes),
+                            hn::Set(tag, right[k + at / kStripParts * job.right_stride]), sums[at]);
     }
-    hn::StoreU(sum, tag, product + column * job.rows);
+  }
+  HWY_UNROLL(12)
+  for (std::size_t at = 0; at < kColumns * kStripParts; ++at) {
+    hn::StoreU(sums[at], tag, product + at / kStripParts * rows + at % kStripParts * kDenseLanes);
   }
 }
 
-void MultiplyDenseImpl(const DenseProduct& job) {
-  const hn::CappedTag<double, kPanelWidth> tag;
-  const std::size_t lanes = hn::Lanes(tag);
+// The columns from `column` on, in tiles of kColumns and then of fewer.
+template <std::size_t kColumns>
+HWY_INLINE void MultiplyStrip(const DenseProduct& job, const Strip& strip, std::size_t column) {
+  for (; column + kColumns <= job.columns; column += kColumns)
+    MultiplyTile<kColumns>(job, strip, column);
+  if constexpr (kColumns > 1) {
+    if (column < job.columns) MultiplyStrip<kColumns - 1>(job, strip, column);
+  }
+}
+
+void MultiplyDenseImpl(const DenseProduct& product) {
+  constexpr std::size_t kPackedDepth = 256;
+  constexpr std::size_t kStreamedDepth = 8;
+  constexpr std::size_t kNumbersInNearestCache = 1 << 12;
+  const DenseProduct job = product;
+  const DenseTag tag;
   // A strip that is read many times is first copied together, so that it stays in the cache.
-  const bool pack = job.columns >= 12 && job.inner >= 16;
-  std::vector<double> packed(pack ? job.inner * lanes : 0);
-  for (std::size_t row = 0; row < job.rows; row += lanes) {
-    for (std::size_t k = 0; pack && k < job.inner; ++k) {
-      hn::StoreU(hn::LoadU(tag, job.left + k * job.rows + row), tag, &packed[k * lanes]);
+  // Otherwise a large factor is read a few columns at a time, in the order of memory.
+  const bool pack = job.columns >= 3 * kTileColumns && job.inner >= 16;
+  const bool streams =
+      job.rows * job.inner > kNumbersInNearestCache && job.inner > 2 * kStreamedDepth;
+  const std::size_t depth = pack ? kPackedDepth : streams ? kStreamedDepth : job.inner + 1;
+  HWY_ALIGN std::array<double, kPackedDepth * kStripRows> packed;
+  for (std::size_t first = 0; first == 0 || first < job.inner; first += depth) {
+    for (std::size_t row = 0; row < job.rows; row += kStripRows) {
+      Strip strip{job.left + first * job.rows + row, job.rows, row, first,
+                  std::min(depth, job.inner - first)};
+      if (pack) {
+        for (std::size_t at = 0; at < strip.depth * kStripParts; ++at) {
+          const double* part =
+              strip.entries + at / kStripParts * job.rows + at % kStripParts * kDenseLanes;
+          hn::Store(hn::LoadU(tag, part), tag, &packed[at * kDenseLanes]);
+        }
+        strip.entries = packed.data();
+        strip.step = kStripRows;
+      }
+      MultiplyStrip<kTileColumns>(job, strip, 0);
     }
-    MultiplyStrip(job, pack ? packed.data() : job.left + row, pack ? lanes : job.rows,
-                  job.product + row);
+  }
+}
+
+void AddCombinationsImpl(const double* terms, std::size_t size,
+                         std::span<const Combination> combinations) {
+  static_assert(kTermsAtOnce == 4);
+  // So much of the terms stays in the nearest cache for all combinations.
+  constexpr std::size_t kStretch = 512;
+  const hn::CappedTag<double, 8> tag;
+  for (std::size_t begin = 0; begin < size; begin += kStretch) {
+    const std::size_t end = std::min(size, begin + kStretch);
+    for (const Combination& combination : combinations) {
+      double* HWY_RESTRICT sum = combination.sum;
+      const auto first = hn::Set(tag, combination.weights[0]);
+      const auto second = hn::Set(tag, combination.weights[1]);
+      const auto third = hn::Set(tag, combination.weights[2]);
+      const auto fourth = hn::Set(tag, combination.weights[3]);
+      for (std::size_t at = begin; at < end; at += hn::Lanes(tag)) {
+        auto total = hn::MulAdd(first, hn::LoadU(tag, terms + at), hn::LoadU(tag, sum + at));
+        total = hn::MulAdd(second, hn::LoadU(tag, terms + size + at), total);
+        total = hn::MulAdd(third, hn::LoadU(tag, terms + 2 * size + at), total);
+        total = hn::MulAdd(fourth, hn::LoadU(tag, terms + 3 * size + at), total);
+        hn::StoreU(total, tag, sum + at);
+      }
+    }
   }
 }
 
@@ -193,6 +252,7 @@ namespace whenabouts {
 
 HWY_EXPORT(MultiplyPanelImpl);
 HWY_EXPORT(MultiplyDenseImpl);
+HWY_EXPORT(AddCombinationsImpl);
 HWY_EXPORT(LargestProductImpl);
 HWY_EXPORT(DotEachImpl);
 
@@ -202,6 +262,11 @@ void MultiplyPanel(const PanelStep& step, std::size_t first_row, std::size_t end
 
 void MultiplyDense(const DenseProduct& product) {
   HWY_DYNAMIC_DISPATCH(MultiplyDenseImpl)(product);
+}
+
+void AddCombinations(const double* terms, std::size_t size,
+                     std::span<const Combination> combinations) {
+  HWY_DYNAMIC_DISPATCH(AddCombinationsImpl)(terms, size, combinations);
 }
 
 std::optional<std::size_t> LargestProduct(std::span<const double> panels,

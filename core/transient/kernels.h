@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 
+#include "core/transient/grouped_matrix.h"
 #include "core/transient/step_matrix.h"
 
 // The inner loops, compiled for several instruction sets and chosen at run time. They own nothing
@@ -27,6 +28,25 @@ struct PanelStep {
   double* sum;
 };
 void MultiplyPanel(const PanelStep& step, std::size_t first_row, std::size_t end_row);
+
+// The same for some groups of a grouped matrix, on panels in the order of its places.
+struct GroupStep {
+  PanelStep step;  // Its own matrix is not read.
+  const GroupedMatrix* matrix;
+  std::span<const GroupedMatrix::Group> groups;
+  const double* inflow;  // A panel that is added to the product, or null.
+};
+void MultiplyGroups(const GroupStep& job);
+
+inline constexpr std::size_t kTermsAtOnce = 4;
+struct Combination {
+  double* sum = nullptr;
+  std::array<double, kTermsAtOnce> weights{};
+};
+// `terms` holds kTermsAtOnce arrays of `size` numbers, a multiple of 8, one after the other. Adds
+// them to each combination's sum with its weights.
+void AddCombinations(const double* terms, std::size_t size,
+                     std::span<const Combination> combinations);
 
 // Column-major matrices. `rows` is a multiple of 8, and is the stride of `left` and `product`.
 struct DenseProduct {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "core/transient/shared_walk.h"
+#include "core/transient/uniformise.h"
 
 namespace whenabouts {
 namespace {
@@ -13,7 +13,10 @@ namespace {
 // Of a duration's own matrix, and of the ladder, when the duration is likely to recur.
 constexpr double kExpectedUses = 8;
 constexpr double kExpectedClimbs = 128;
-constexpr double kMostJumpsOfLowestRung = 16;
+// Other durations share the ladder even if this one does not recur.
+constexpr double kExpectedClimbsOfOthers = 2;
+// Enough for the longest duration that a chain allows.
+constexpr int kMostRungs = 42;
 // A larger matrix is shared out among the cores by rows, and leaves no room for more panels.
 constexpr std::size_t kMostEntriesToShareAWalk = 1 << 18;
 
@@ -31,9 +34,7 @@ absl::Status Propagator::CheckDuration(double duration) const {
                       duration, jumps, limit));
 }
 
-double Propagator::LowestRung() const {
-  return HighestRung(kMostJumpsOfLowestRung / chain_->rate());
-}
+double Propagator::LowestRung() const { return HighestRung(kLargestBaseMean / chain_->rate()); }
 
 Propagator::Choice Propagator::Choose(double duration, std::size_t columns, Reuse reuse) const {
   const std::size_t states = chain_->states();
@@ -46,13 +47,13 @@ Propagator::Choice Propagator::Choose(double duration, std::size_t columns, Reus
   if (dense < best.work) best = {Way::kDense, dense};
   if (cache_ == nullptr || duration < LowestRung()) return best;
 
-  // Each rung is made on its own, and on average every second one is needed.
-  const double rungs = 1 + std::ilogb(duration) - std::ilogb(LowestRung());
   const double rest = std::fmod(duration, LowestRung());
-  double ladder = making * (rungs + 1) / 2 / (often ? kExpectedClimbs : 1) +
+  double ladder = making / (often ? kExpectedClimbs : kExpectedClimbsOfOthers) +
                   (rest == 0 ? 0 : SparseWork(*chain_, rest, tail_, columns));
   for (double left = duration - rest; left > 0; left -= HighestRung(left)) ladder += product;
-  return ladder < best.work ? Choice{Way::kLadder, ladder} : best;
+  // Long double makes a matrix of its own far dearer, and rounds less than uniformisation does.
+  const bool is_better = ladder < best.work || NeedsLongDouble(*chain_, duration, tail_);
+  return is_better ? Choice{Way::kLadder, ladder} : best;
 }
 
 absl::StatusOr<TransientError> Propagator::Advance(Direction direction, double duration,
@@ -69,19 +70,31 @@ absl::StatusOr<TransientError> Propagator::Advance(Direction direction, double d
   return dense->error;
 }
 
-// Taking away a duration's highest bit is exact.
+// Taking a bit away from a duration is exact. Each rung is the square of the one below.
 absl::StatusOr<TransientError> Propagator::Climb(Direction direction, double duration, Block& block,
                                                  const WorkContext& context) const {
+  const bool in_long_double = NeedsLongDouble(*chain_, duration, tail_);
+  const double rest = std::fmod(duration, LowestRung());
+  double left = duration - rest;
   TransientError error;
-  for (; duration >= LowestRung(); duration -= HighestRung(duration)) {
-    WHENABOUTS_ASSIGN(const auto rung, Dense(direction, HighestRung(duration), context));
-    WHENABOUTS_ASSIGN(block, Multiply(rung->matrix, block, context));
-    error = error.Then(rung->error);
+  std::shared_ptr<const DensePower> rung;
+  for (double height = LowestRung(); left > 0; height *= 2) {
+    const std::array key = {height, static_cast<double>(direction), in_long_double ? 1.0 : 0.0};
+    WHENABOUTS_ASSIGN(rung, Cached<DensePower>("rung", key, context, [&] {
+                        return rung != nullptr
+                                   ? rung->Squared(context)
+                                   : DensePower::Base(*chain_, direction, height, tail_, kMostRungs,
+                                                      in_long_double, context);
+                      }));
+    if (std::fmod(left, 2 * height) == 0) continue;
+    left -= height;
+    WHENABOUTS_ASSIGN(block, Multiply(rung->transient().matrix, block, context));
+    error = error.Then(rung->transient().error);
   }
-  if (duration == 0) return error;
-  WHENABOUTS_ASSIGN(const TransientError rest,
-                    Uniformise(*chain_, direction, duration, tail_, block, context));
-  return error.Then(rest);
+  if (rest == 0) return error;
+  WHENABOUTS_ASSIGN(const TransientError last,
+                    Uniformise(*chain_, direction, rest, tail_, block, context));
+  return error.Then(last);
 }
 
 absl::StatusOr<TransientError> Propagator::AdvanceToEach(Direction direction, double duration,
@@ -97,7 +110,7 @@ absl::StatusOr<TransientError> Propagator::AdvanceToEach(Direction direction, do
     if (step > 0) step_by_step += Choose(step, block.columns(), Reuse::kOften).work;
   }
   // Adding to several sums about doubles the work of a step.
-  if (chain_->matrix(direction).size() <= kMostEntriesToShareAWalk &&
+  if (chain_->entries() <= kMostEntriesToShareAWalk &&
       2 * SparseWork(*chain_, fractions.back() * duration, tail_, block.columns()) < step_by_step) {
     Vector durations(fractions.begin(), fractions.end());
     for (double& each : durations) each *= duration;

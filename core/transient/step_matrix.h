@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -16,8 +17,10 @@ struct StepMatrix {
   // `entries` has this many more than the rows use, so that a kernel can look ahead.
   static constexpr std::size_t kLookAhead = 48;
 
+  class Builder;
+
   StepMatrix() = default;
-  explicit StepMatrix(SparseMatrix matrix);
+  explicit StepMatrix(const SparseMatrix& matrix);
 
   std::size_t rows() const { return row_start.size() - 1; }
   std::size_t size() const { return row_start.back(); }
@@ -26,11 +29,32 @@ struct StepMatrix {
     return values[packed ? entries[entry] & ((1U << kValueBits) - 1) : entry];
   }
   std::size_t Bytes() const;
+  StepMatrix Transposed() const;
 
   std::vector<std::size_t> row_start = {0};
   std::vector<std::uint32_t> entries;
   std::vector<double> values;  // The distinct ones if it is packed, and otherwise one an entry.
   bool packed = false;
+};
+
+// Takes a matrix row by row, and packs it on the way, so that no larger copy ever exists. Not
+// thread-safe.
+class StepMatrix::Builder {
+ public:
+  Builder(std::size_t rows, std::size_t entries);
+
+  void Add(StateIndex column, double value);
+  void EndRow() { matrix_.row_start.push_back(matrix_.entries.size()); }
+  StepMatrix Finish() &&;
+
+ private:
+  static constexpr unsigned kSlotBits = kValueBits + 2;
+
+  void Unpack();
+
+  StepMatrix matrix_;
+  // A hash table of the distinct values: each one's number plus 1, and 0 in an empty slot.
+  std::array<std::uint16_t, 1U << kSlotBits> slots_{};
 };
 
 }  // namespace whenabouts

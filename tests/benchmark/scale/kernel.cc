@@ -85,8 +85,8 @@ void MeasureKernel(const ScaleOptions& options) {
       throw std::runtime_error("the kernel and Eigen disagree");
     }
     // What must move at least: the matrix, a panel in and a panel out.
-    const double bytes =
-        static_cast<double>(chain.Bytes()) / 2 + 2.0 * static_cast<double>(block.Bytes());
+    const double bytes = static_cast<double>(chain.matrix(Direction::kBackward).Bytes()) +
+                         2.0 * static_cast<double>(block.Bytes());
     const double moved = bytes / (ours * static_cast<double>(matrix.nonZeros()));
     absl::PrintF("| %d | %.2f | %.3f | %.1f | %.1f | %.0f%% |\n", chain.states(), 1e9 * eigen,
                  1e9 * ours / kPanelWidth, eigen * kPanelWidth / ours, moved / 1e9,

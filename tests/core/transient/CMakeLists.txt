@@ -1,5 +1,5 @@
 find_package(hwy CONFIG REQUIRED)
 
 whenabouts_test(transient
-  SOURCES kernel_test.cc transient_test.cc
+  SOURCES grouped_test.cc kernel_test.cc transient_test.cc
   LINK whenabouts::oracle hwy::hwy)

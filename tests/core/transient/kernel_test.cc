@@ -14,7 +14,13 @@ namespace {
 SparseMatrix RandomMatrix(Random& random, std::size_t rows, std::size_t distinct) {
   SparseMatrix matrix;
   for (std::size_t row = 0; row < rows; ++row) {
-    for (std::size_t column = random.Below(rows); column < rows; column += 1 + random.Below(rows)) {
+    const bool still = random.Chance(0.2);
+    if (still) {
+      matrix.value.push_back(1);
+      matrix.column.push_back(row);
+    }
+    for (std::size_t column = random.Below(rows); column < rows && !still;
+         column += 1 + random.Below(rows)) {
       matrix.value.push_back(static_cast<double>(1 + matrix.column.size() % distinct));
       matrix.column.push_back(column);
     }
@@ -45,11 +51,12 @@ TEST(Kernel, EveryLayoutWidthAndInstructionSetGivesThePlainLoopsResult) {
   const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
   ThreadPool pool(2);
   Random random(1);
-  for (const std::size_t rows : {50, 12'000, 170'000}) {
+  for (const std::size_t rows : {50, 12'000, 200'000}) {
     for (const std::size_t distinct : {256, 257}) {
       const SparseMatrix matrix = RandomMatrix(random, rows, distinct);
       const StepMatrix prepared(matrix);
       EXPECT_EQ(prepared.packed, rows > 50 && distinct == 256);
+      const GroupedMatrix grouped = GroupedMatrix::Of(prepared, {}).value();
       Vector start(rows);
       std::ranges::generate(start, [&] { return static_cast<double>(random.Below(4)); });
       for (std::size_t trial = 0; trial < (rows > 100'000 ? 2 : 24); ++trial) {
@@ -62,10 +69,60 @@ TEST(Kernel, EveryLayoutWidthAndInstructionSetGivesThePlainLoopsResult) {
         const std::size_t chosen = random.Below(columns);
         std::ranges::copy(start, block[chosen].begin());
         hwy::SetSupportedTargetsForTest(targets[trial % targets.size()]);
-        ASSERT_TRUE(WalkPanels(prepared, walk, block, {.executor = &pool}).ok());
+        Block by_groups = block;
+        ASSERT_TRUE(WalkPanels(prepared, {&walk, 1}, block, {.executor = &pool}).ok());
+        ASSERT_TRUE(WalkPanels(grouped, {&walk, 1}, by_groups, {.executor = &pool}).ok());
         for (std::size_t column = 0; column < columns; ++column) {
           EXPECT_TRUE(std::ranges::equal(block[column], column == chosen ? expected : Vector(rows)))
               << rows << " rows, " << distinct << " values, trial " << trial;
+          EXPECT_TRUE(std::ranges::equal(by_groups[column], block[column]))
+              << rows << " rows, " << distinct << " values, trial " << trial;
+        }
+      }
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Kernel, TransposingKeepsEveryEntryPackedOrNot) {
+  Random random(2);
+  for (const std::size_t distinct : {256, 257}) {
+    const SparseMatrix matrix = RandomMatrix(random, 12'000, distinct);
+    const SparseMatrix expected = matrix.Transposed();
+    const StepMatrix transposed = StepMatrix(matrix).Transposed();
+    EXPECT_EQ(transposed.packed, distinct == 256);
+    ASSERT_EQ(transposed.row_start, expected.row_start);
+    for (std::size_t entry = 0; entry < transposed.size(); ++entry) {
+      ASSERT_EQ(transposed.Column(entry), expected.column[entry]);
+      ASSERT_EQ(transposed.Value(entry), expected.value[entry]);
+    }
+  }
+}
+
+Block WholeNumbers(Random& random, std::size_t rows, std::size_t columns) {
+  Block block(rows, columns);
+  for (std::size_t column = 0; column < columns; ++column) {
+    std::ranges::generate(block[column], [&] { return static_cast<double>(random.Below(9)); });
+  }
+  return block;
+}
+
+TEST(Kernel, EveryTileAndDepthOfTheDenseProductGivesThePlainLoopsResult) {
+  Random random(3);
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    for (const std::size_t inner : {0, 5, 20, 301}) {
+      for (const std::size_t columns : {1, 2, 3, 4, 5, 6, 11, 20}) {
+        const Block left = WholeNumbers(random, 21, inner);
+        const Block right = WholeNumbers(random, inner, columns);
+        const Block product = left * right;
+        for (std::size_t column = 0; column < columns; ++column) {
+          Vector expected(left.rows());
+          for (std::size_t k = 0; k < inner; ++k) {
+            for (std::size_t row = 0; row < left.rows(); ++row)
+              expected[row] += left[k][row] * right[column][k];
+          }
+          EXPECT_TRUE(std::ranges::equal(product[column], expected)) << inner << " by " << columns;
         }
       }
     }

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <stop_token>
@@ -8,6 +9,7 @@
 #include "core/transient/enclosure.h"
 #include "core/transient/kernels.h"
 #include "core/transient/poisson.h"
+#include "core/transient/uniformise.h"
 #include "hwy/targets.h"
 #include "tests/core/oracle/random_case.h"
 
@@ -70,6 +72,75 @@ TEST(Transient, BothWaysOfMultiplyingStayWithinTheirErrorOnEveryInstructionSet) 
   hwy::SetSupportedTargetsForTest(0);
 }
 
+TEST(Transient, SeveralDurationsAtOnceStayWithinTheirError) {
+  const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  const Vector fractions = {0, 0.0625, 0.375, 1};
+  for (const unsigned seed : Seeds(24)) {
+    SCOPED_TRACE(seed);
+    hwy::SetSupportedTargetsForTest(targets[seed / 4 % targets.size()]);
+    Random random(seed);
+    // From 32 states on, a long walk has another layout.
+    const Rates rates =
+        RandomRates(random, ShapeOf(seed), seed % 6 == 0 ? 33 : 2 + random.Below(9));
+    const Ctmc ctmc = ToCtmc(rates);
+    const JumpChain chain = JumpChain::Create(ctmc.rates, {}, {}).value();
+    const Direction direction = random.Chance(0.5) ? Direction::kForward : Direction::kBackward;
+    const double duration = std::pow(10, random.Uniform(-2, 3)) / chain.rate();
+    const double tail = random.Chance(0.5) ? kTail : 1e-6;
+    const Block input =
+        RandomColumns(random, rates.size(), seed % 6 == 0 ? 1 : 1 + random.Below(5));
+    Vector durations = fractions;
+    for (double& each : durations) each *= duration;
+
+    Block shared = input;
+    const TransientError shared_error =
+        UniformiseForEach(chain, direction, durations, tail, shared, {}).value();
+    Cache cache(1 << 24);
+    Block chosen = input;
+    const TransientError chosen_error =
+        Propagator(chain, &cache, tail)
+            .AdvanceToEach(direction, duration, fractions, chosen, {})
+            .value();
+    for (std::size_t index = 0; index < durations.size(); ++index) {
+      const std::size_t width = input.columns();
+      ExpectWithinError(rates, direction, durations[index], input,
+                        shared.Columns(index * width, width), shared_error);
+      ExpectWithinError(rates, direction, durations[index], input,
+                        chosen.Columns(index * width, width), chosen_error);
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Transient, DurationsThatAllDifferShareTheLadderAndStayWithinTheirError) {
+  for (const unsigned seed : Seeds(16)) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const Rates rates = RandomRates(random, ShapeOf(seed), 2 + random.Below(19));
+    const Ctmc ctmc = ToCtmc(rates);
+    const JumpChain chain = JumpChain::Create(ctmc.rates, {}, {}).value();
+    const Direction direction = random.Chance(0.5) ? Direction::kForward : Direction::kBackward;
+    Cache cache(1 << 24);
+    // The smallest tail asks for long double.
+    const Propagator propagator(chain, &cache, std::array{1e-6, kTail, 1e-80}[seed % 3]);
+    const double longest =
+        std::ldexp(1, std::ilogb(std::pow(10, random.Uniform(4, 7)) / chain.rate()));
+    std::size_t rungs = 0;
+    for (const double share : {1.9, 1.3, 1.7}) {
+      const Block input = RandomColumns(random, rates.size(), 2);
+      Block block = input;
+      const TransientError error =
+          propagator.Advance(direction, share * longest, Reuse::kOften, block, {}).value();
+      ExpectWithinError(rates, direction, share * longest, input, block, error);
+      if (rungs == 0) rungs = cache.stats().misses;
+    }
+    EXPECT_GE(rungs, 9U);
+    // One more ladder, if only the longest duration needs long double.
+    EXPECT_LE(cache.stats().misses, 2 * rungs);
+    EXPECT_GE(cache.stats().hits, rungs);
+  }
+}
+
 TEST(Transient, AVeryStiffChainKeepsEightDigits) {
   const Rates rates = {{0, 1e-3, 0}, {1e6, 0, 2}, {0, 0, 0}};
   const Ctmc ctmc = ToCtmc(rates);
@@ -104,13 +175,16 @@ TEST(Transient, MatricesOfRepeatedDurationsComeFromTheCache) {
   const Ctmc ctmc = ToCtmc({{0, 100}, {1, 0}});
   const JumpChain chain = JumpChain::Create(ctmc.rates, {}, {}).value();
   Cache cache(1 << 20);
+  std::size_t matrices = 0;
   for (int round = 0; round < 3; ++round) {
     Block block = Block::Identity(2);
     const Propagator propagator(chain, &cache, kTail);
     ASSERT_TRUE(propagator.Advance(Direction::kBackward, 50, Reuse::kOften, block, {}).ok());
+    if (round == 0) matrices = cache.stats().misses;
   }
-  EXPECT_EQ(cache.stats().misses, 1U);
-  EXPECT_EQ(cache.stats().hits, 2U);
+  EXPECT_GT(matrices, 0U);
+  EXPECT_EQ(cache.stats().misses, matrices);
+  EXPECT_EQ(cache.stats().hits, 2 * matrices);
 }
 
 // Large enough to be shared out by rows.

@@ -20,6 +20,8 @@ struct Source {
   double norm = 0;
 };
 
+// Roughly the part of a defect that narrower cells do not remove.
+constexpr double kRoundingOfSlopes = 1e-12;
 // So many states at a time turn from nodes into controls, in the nearest cache.
 constexpr std::size_t kStatesAtOnce = 128;
 
@@ -142,8 +144,8 @@ absl::StatusOr<Curves> InterpolateFlow(const Propagator& propagator, const Flow&
     Raise(0, curves.controls);
     WHENABOUTS_ASSIGN(remainders,
                       RemainderByDefect(propagator, flow, nodes, curves.controls, context));
-    curves.rounding += error.relative + RoundingOfDefect(chain, flow, nodes);
     error = {};  // The defect has shown it.
+    curves.rounding += kRoundingOfSlopes;
   }
   curves.rounding += std::ldexp(error.relative + Roundings(12), static_cast<int>(degree));
 

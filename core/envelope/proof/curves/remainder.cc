@@ -16,11 +16,6 @@ constexpr double kMostJumpsForEightDifferences = 13;
 // Covers the few roundings of a remainder, which needs no accuracy.
 constexpr double kSafety = 1.001;
 
-// Of width Q x, relative to the expected jumps times (U + I) |x|.
-double DriftError(const JumpChain& chain, Direction direction) {
-  return Compound(chain.step_error(direction) + 4 * kRoundoff + kDurationError);
-}
-
 void BoundAllFromAbove(const JumpChain& chain, Direction direction, const TransientError& error,
                        const Block& input, Block& computed) {
   for (std::size_t column = 0; column < input.columns(); ++column) {
@@ -112,7 +107,7 @@ absl::StatusOr<Block> RemainderByDefect(const Propagator& propagator, const Flow
   const std::size_t width = values.columns() / count;
   const std::size_t states = values.rows();
   const double factor = kSafety * nodes.overshoot;
-  const double of_drift = jumps * DriftError(chain, flow.direction);
+  const double of_step = jumps * Compound(chain.step_error(flow.direction));
   Block bound(states, width / 2);
   for (std::size_t node = 0; node < count; ++node) {
     Block moved = values.Columns(node * width, width);
@@ -123,26 +118,21 @@ absl::StatusOr<Block> RemainderByDefect(const Propagator& propagator, const Flow
     const Block slopes = CombineParts(values, weights);
     for (std::size_t column = 0; column < width; column += 2) {
       const double* value = values[node * width + column].data();
-      const double* size = values[node * width + column + 1].data();
       const double* next = moved[column].data();
       const double* next_size = moved[column + 1].data();
       const double* slope = slopes[column].data();
       const double* slope_error = slopes[width + column + 1].data();
       double* __restrict largest = bound[column / 2].data();
       for (std::size_t state = 0; state < states; ++state) {
-        const double defect = slope[state] - jumps * (next[state] - value[state]);
-        const double error = slope_error[state] + of_drift * (next_size[state] + size[state]);
+        const double drift = jumps * (next[state] - value[state]);
+        const double defect = slope[state] - drift;
+        const double error = slope_error[state] + of_step * next_size[state] +
+                             (kDurationError + Roundings(0)) * std::abs(drift);
         largest[state] = std::max(largest[state], factor * (std::abs(defect) + error));
       }
     }
   }
   return Supremum(propagator, flow, std::move(bound), context);
-}
-
-double RoundingOfDefect(const JumpChain& chain, const Flow& flow, const Nodes& nodes) {
-  const auto count = static_cast<double>(nodes.positions.size());
-  return nodes.overshoot * (4 * chain.rate() * flow.width * DriftError(chain, flow.direction) +
-                            4 * count * count * Roundings(nodes.degree()));
 }
 
 }  // namespace whenabouts::envelope

@@ -21,7 +21,5 @@ absl::StatusOr<Block> RemainderByDerivative(const Propagator& propagator, const 
 absl::StatusOr<Block> RemainderByDefect(const Propagator& propagator, const Flow& flow,
                                         const Nodes& nodes, const Block& values,
                                         const WorkContext& context);
-// Roughly the share of the magnitude that rounding gives it.
-double RoundingOfDefect(const JumpChain& chain, const Flow& flow, const Nodes& nodes);
 
 }  // namespace whenabouts::envelope
