@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "absl/strings/str_format.h"
+#include "core/analysis/early_range.h"
 #include "core/analysis/schedule.h"
 #include "core/analysis/start.h"
 #include "core/analysis/update_publisher.h"
@@ -24,8 +25,29 @@ namespace {
 // The Poisson tails to try. The first suffices unless one step of the evidence, or the risk itself,
 // is about that unlikely.
 constexpr std::array kTails = {1e-24, 1e-80, 1e-250};
-// Influence is an extra, and gets this long once the time limit has passed.
-constexpr std::chrono::milliseconds kInfluenceGrace{500};
+// Influence and the early range are extras, and get this long once the time limit has passed.
+constexpr std::chrono::milliseconds kGrace{500};
+
+WorkContext WithGrace(WorkContext context) {
+  if (context.deadline) {
+    context.deadline = std::max(*context.deadline, std::chrono::steady_clock::now() + kGrace);
+  }
+  return context;
+}
+
+bool LacksWeights(const Query& query, const Task& task) {
+  return query.quantity == Quantity::kRisk && !task.IsDue() && task.goal.weights == nullptr;
+}
+
+void ConfineEarly(const Query& query, const EarlyRange& range, std::vector<Task>& tasks) {
+  for (Task& task : tasks) {
+    if (LacksWeights(query, task)) task.bracket.Confine(range.Of(task.curve));
+  }
+}
+
+StopReason ReasonFor(const absl::Status& interruption) {
+  return absl::IsCancelled(interruption) ? StopReason::kCancelled : StopReason::kTimeLimit;
+}
 
 // One call of Analyze.
 class AnalyzeCall {
@@ -36,12 +58,17 @@ class AnalyzeCall {
         cache_(cache),
         query_(query),
         context_(context),
-        tasks_(MakeTasks(query)),
+        early_range_(model, query),
+        tasks_(MakeTasks(model, query)),
         publisher_(model, query, tasks_, listener) {}
 
   absl::Status Run(const Evidence& evidence) {
     absl::Status status = Refine(evidence);
     if (!status.ok() && !IsInterruption(status)) return status;
+    if (std::ranges::any_of(tasks_, [&](const Task& task) { return LacksWeights(query_, task); })) {
+      early_range_.TryToLearn(WithGrace(context_));
+      ConfineEarly(query_, early_range_, tasks_);
+    }
     for (const Task& task : tasks_) publisher_.Record(task);
     if (publisher_.IsContradictory())
       return absl::InternalError("a lower bound passed its upper bound; please report this query");
@@ -103,6 +130,7 @@ class AnalyzeCall {
     const auto horizon = std::span(query_.horizons).first(curve).last(curve == 0 ? 0 : 1);
     const auto compute = [&]() -> absl::StatusOr<Enclosure> {
       WHENABOUTS_ASSIGN(Property property, ParseProperty(query_.property, model_, context_));
+      early_range_.Learn(property);
       if (!horizon.empty()) {
         WHENABOUTS_ASSIGN(property, WithHorizon(std::move(property), horizon[0]));
       }
@@ -210,11 +238,7 @@ class AnalyzeCall {
   }
 
   void AddInfluence() {
-    WorkContext context = context_;
-    if (context.deadline) {
-      context.deadline =
-          std::max(*context.deadline, std::chrono::steady_clock::now() + kInfluenceGrace);
-    }
+    const WorkContext context = WithGrace(context_);
     for (const Task& task : tasks_) {
       const auto& witness = task.bracket.witness();
       if (task.curve > 0 || !problem_ || !witness || !HasFiniteWeights(task.goal)) continue;
@@ -226,12 +250,13 @@ class AnalyzeCall {
   }
 
   StopReason ReasonToStop(const absl::Status& status) const {
+    // However narrow the early range is, neither the evidence nor the property need be valid.
+    if (LacksWeights(query_, tasks_.front())) return ReasonFor(status);
     if (publisher_.IsSettled()) return StopReason::kThresholdSettled;
     const auto open = std::ranges::find_if_not(
         tasks_, [&](const Task& task) { return MeetsTolerance(query_, task); });
     if (open == tasks_.end()) return StopReason::kConverged;
-    if (absl::IsCancelled(status)) return StopReason::kCancelled;
-    if (absl::IsDeadlineExceeded(status)) return StopReason::kTimeLimit;
+    if (IsInterruption(status)) return ReasonFor(status);
     if (open->last_step == StepResult::kResourceLimit) return StopReason::kResourceLimit;
     return open->last_step == StepResult::kMethodExhausted ? StopReason::kMethodExhausted
                                                            : StopReason::kPrecisionExhausted;
@@ -243,6 +268,7 @@ class AnalyzeCall {
   const WorkContext& context_;
   std::shared_ptr<const JumpChain> chain_;
   std::unique_ptr<Problem> problem_;
+  EarlyRange early_range_;
   std::vector<Task> tasks_;
   UpdatePublisher publisher_;
 };
@@ -263,9 +289,10 @@ absl::Status RunCall(const Model& model, Cache& cache, const Query& query, const
 
 absl::Status GiveUpCall(const Model& model, const Query& query, const absl::Status& interruption,
                         const std::function<void(const Update&)>& listener) {
-  const std::vector<Task> tasks = MakeTasks(query);
-  UpdatePublisher(model, query, tasks, listener)
-      .Finish(absl::IsCancelled(interruption) ? StopReason::kCancelled : StopReason::kTimeLimit);
+  std::vector<Task> tasks = MakeTasks(model, query);
+  // It learns nothing here: in the states that are missing, the property may have any value.
+  ConfineEarly(query, EarlyRange(model, query), tasks);
+  UpdatePublisher(model, query, tasks, listener).Finish(ReasonFor(interruption));
   return absl::OkStatus();
 }
 

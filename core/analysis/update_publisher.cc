@@ -8,6 +8,8 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "core/evidence/window.h"
+#include "core/filter/effects.h"
+#include "core/model/state_evaluator.h"
 
 namespace whenabouts {
 namespace {
@@ -15,13 +17,10 @@ namespace {
 constexpr double kDefaultTolerance = 1e-6;
 constexpr std::size_t kLikelyStates = 5;
 
-Tolerance ToleranceOf(const Query& query) {
-  if (query.tolerance || query.relative_tolerance) {
-    return {query.tolerance.value_or(0), query.relative_tolerance.value_or(0)};
-  }
-  // Any absolute tolerance is met at once by the tiny likelihood of long evidence.
-  if (query.quantity == Quantity::kLikelihood) return {.relative = kDefaultTolerance};
-  return {.absolute = kDefaultTolerance};
+bool HasEvent(const Model& model, const Observation& observation) {
+  return absl::StrContains(absl::AsciiStrToLower(observation.observed), "becomes") &&
+         std::ranges::any_of(SplitJoint(model.data(), observation.observed),
+                             [](std::string_view part) { return EventIn(part).has_value(); });
 }
 
 Verdict Judge(const Side& max, const Side& min, double threshold) {
@@ -40,10 +39,18 @@ double Progress(const Bracket& bracket, double first_gap) {
 
 }  // namespace
 
-std::vector<Task> MakeTasks(const Query& query) {
-  const bool is_density = std::ranges::any_of(query.evidence, [](const Observation& each) {
-    return absl::StrContains(absl::AsciiStrToLower(each.observed), "becomes");
-  });
+Tolerance ToleranceOf(const Query& query) {
+  if (query.tolerance || query.relative_tolerance) {
+    return {query.tolerance.value_or(0), query.relative_tolerance.value_or(0)};
+  }
+  // Any absolute tolerance is met at once by the tiny likelihood of long evidence.
+  if (query.quantity == Quantity::kLikelihood) return {.relative = kDefaultTolerance};
+  return {.absolute = kDefaultTolerance};
+}
+
+std::vector<Task> MakeTasks(const Model& model, const Query& query) {
+  const bool is_density = std::ranges::any_of(
+      query.evidence, [&](const Observation& each) { return HasEvent(model, each); });
   std::vector<Task> tasks;
   for (std::size_t curve = 0; curve <= query.horizons.size(); ++curve) {
     for (const auto& [sign, other] : {std::pair{1.0, Objective::kMin}, {-1.0, Objective::kMax}}) {

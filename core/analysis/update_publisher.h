@@ -26,8 +26,11 @@ struct Task {
   bool IsDue() const { return curve == kDueCurve; }
 };
 
+// With the default filled in.
+Tolerance ToleranceOf(const Query& query);
+
 // The tasks that `query` needs, those of curve 0 first. They have no goals or refiners yet.
-std::vector<Task> MakeTasks(const Query& query);
+std::vector<Task> MakeTasks(const Model& model, const Query& query);
 
 // Whether the task's bounds are as tight as the query asks.
 bool MeetsTolerance(const Query& query, const Task& task);

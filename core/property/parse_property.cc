@@ -24,10 +24,7 @@ class PropertyParser {
         evaluator_(model, diagnostics) {}
 
   Property Run() && {
-    if (lexer_.Peek().kind == Token::Kind::kQuoted && lexer_.Is(":", 1)) {  // A property's name.
-      lexer_.Next();
-      lexer_.Next();
-    }
+    SkipName();
     const Token first = lexer_.Peek();
     if (AtOperator()) {
       Query();
@@ -45,7 +42,23 @@ class PropertyParser {
     return std::move(property_);
   }
 
+  bool IsProbability() && {
+    SkipName();
+    if (AtOperator()) {
+      const std::string_view name = lexer_.Peek().text;
+      return name == "P" || name == "Pmin" || name == "Pmax";
+    }
+    const ExprId id = evaluator_.Bind(ParseExpression(lexer_));
+    return diagnostics_.ok() && evaluator_.expressions()[id].type == Type::kBool;
+  }
+
  private:
+  void SkipName() {
+    if (lexer_.Peek().kind != Token::Kind::kQuoted || !lexer_.Is(":", 1)) return;
+    lexer_.Next();
+    lexer_.Next();
+  }
+
   // A model may call a variable P or T. No expression has '=?' or a square bracket, though.
   bool AtOperator() {
     const Token token = lexer_.Peek();
@@ -280,6 +293,12 @@ absl::StatusOr<Property> ParseProperty(std::string_view text, const Model& model
   Property property = PropertyParser(text, model.data(), diagnostics).Run();
   if (!diagnostics.ok()) return diagnostics.status();
   return property;
+}
+
+bool IsProbability(std::string_view text, const Model& model) {
+  const WorkContext unlimited;
+  Diagnostics diagnostics({"property", false}, unlimited);
+  return PropertyParser(text, model.data(), diagnostics).IsProbability();
 }
 
 }  // namespace whenabouts

@@ -14,4 +14,8 @@ namespace whenabouts {
 absl::StatusOr<Property> ParseProperty(std::string_view text, const Model& model,
                                        const WorkContext& context);
 
+// Whether `text` begins as a probability, P=? [...], or is a Boolean state expression. It looks at
+// no state, and does not check the rest of the text. Thread-safe.
+bool IsProbability(std::string_view text, const Model& model);
+
 }  // namespace whenabouts

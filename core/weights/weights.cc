@@ -124,13 +124,8 @@ absl::StatusOr<Enclosure> Accumulated(const Propagator& propagator, const Vector
   return average;
 }
 
-}  // namespace
-
-absl::StatusOr<Enclosure> ComputeWeights(const Property& property, const Ctmc& chain,
-                                         const Propagator& propagator, const WorkContext& context) {
-  if (std::ranges::any_of(property.values, [](double value) { return value > kLargestWeight; })) {
-    return absl::ResourceExhaustedError("property: a value or reward is above the limit of 1e150");
-  }
+absl::StatusOr<Enclosure> WeightsByKind(const Property& property, const Ctmc& chain,
+                                        const Propagator& propagator, const WorkContext& context) {
   switch (property.kind) {
     case Property::Kind::kUntil:
       return Until(property, chain, propagator.tail(), context);
@@ -146,6 +141,38 @@ absl::StatusOr<Enclosure> ComputeWeights(const Property& property, const Ctmc& c
   Enclosure values = Enclosure::Exactly(property.values);
   WHENABOUTS_TRY(Average(propagator, property.to, values, context));
   return values;
+}
+
+// The nearest double to the product, on the side that `sign` gives. Neither factor is negative.
+double ProductTowards(double sign, double left, double right) {
+  if (left == 0 || right == 0) return 0;
+  const double product = left * right;
+  // Near underflow the remainder is no longer exact.
+  if (product > 1e-280 && sign * std::fma(left, right, -product) <= 0) return product;
+  return sign > 0 ? Up(product) : std::max(Down(product), 0.0);
+}
+
+}  // namespace
+
+WeightLimits LimitsOfWeights(const Property& property) {
+  using Kind = Property::Kind;
+  if (property.kind == Kind::kUntil || property.kind == Kind::kGlobally) return {0, 1};
+  if (property.kind == Kind::kAccumulatedUntil) return {0, kInfinity};
+  const auto [least, most] = std::ranges::minmax(property.values);
+  if (property.kind == Kind::kValueAt) return {least, most};
+  return {ProductTowards(-1, least, property.to), ProductTowards(1, most, property.to)};
+}
+
+absl::StatusOr<Enclosure> ComputeWeights(const Property& property, const Ctmc& chain,
+                                         const Propagator& propagator, const WorkContext& context) {
+  if (std::ranges::any_of(property.values, [](double value) { return value > kLargestWeight; })) {
+    return absl::ResourceExhaustedError("property: a value or reward is above the limit of 1e150");
+  }
+  WHENABOUTS_ASSIGN(Enclosure weights, WeightsByKind(property, chain, propagator, context));
+  const auto [least, most] = LimitsOfWeights(property);
+  for (double& value : weights.lower) value = std::max(value, least);
+  for (double& value : weights.upper) value = std::min(value, most);
+  return weights;
 }
 
 absl::StatusOr<Property> WithHorizon(Property property, double horizon) {

@@ -16,8 +16,16 @@ namespace whenabouts {
 // Larger numbers could overflow on the way.
 inline constexpr double kLargestWeight = 1e150;
 
-// Encloses the property's value in every state. Where a mean time or reward is infinite, so are
-// both ends. `propagator` belongs to `chain`. Thread-safe.
+struct WeightLimits {
+  double least = 0;
+  double most = 0;
+};
+
+// What no weight of the property can pass, whatever the chain's rates.
+WeightLimits LimitsOfWeights(const Property& property);
+
+// Encloses the property's value in every state, within those limits. Where a mean time or reward is
+// infinite, so are both ends. `propagator` belongs to `chain`. Thread-safe.
 absl::StatusOr<Enclosure> ComputeWeights(const Property& property, const Ctmc& chain,
                                          const Propagator& propagator, const WorkContext& context);
 

@@ -112,6 +112,7 @@ v1::Update Brief(const v1::Update& update) {
   if (update.has_min()) CopyBounds(update.min(), *brief.mutable_min());
   brief.set_elapsed_seconds(update.elapsed_seconds());
   brief.set_stop_reason(update.stop_reason());
+  brief.set_advice(update.advice());
   brief.set_verdict(update.verdict());
   brief.set_iteration(update.iteration());
   brief.set_progress(update.progress());

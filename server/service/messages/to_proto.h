@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "core/analysis/update.h"
 #include "core/base/cache.h"
@@ -14,6 +15,7 @@ namespace whenabouts {
 struct TimedUpdate {
   Update update;
   double elapsed_seconds = 0;
+  std::string advice;
 };
 
 // The parts of a question that decide which fields its updates have.

@@ -122,6 +122,7 @@ absl::Status Fleets::Answer(const ModelReference& subject, ParsedQuery& parsed, 
   answer.set_overdue(parsed.time.now && EarliestOf(answer.due().some()) <= *parsed.time.now);
   answer.set_verdict(update.verdict());
   answer.set_stop_reason(update.stop_reason());
+  answer.set_advice(update.advice());
   const v1::Observation as_of = ToProto(Observation{{AsOf(parsed.query)}}, parsed.time.calendar);
   *answer.mutable_as_of() = as_of.window(0);
   answer.set_as_of_text(as_of.window_text());

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/analysis/advice.h"
 #include "core/analysis/check_observed.h"
 #include "core/base/memory.h"
 #include "server/service/common/deadline.h"
@@ -108,12 +109,14 @@ absl::Status QueryRunner::Run(const BuiltModel& model, const ParsedQuery& parsed
   context.deadline =
       DeadlineIn(std::min(absl::Seconds(parsed.time_limit_seconds), options_.max_time));
 
+  Allowance allowance{parsed.time_limit_seconds, absl::ToDoubleSeconds(options_.max_time)};
   std::shared_ptr<const TimedUpdate> last;
   const auto publish = [&](const Update& update) {
     // A job that is out of memory must still be able to say how far it came.
     const MemoryAccount::Scope unlimited(nullptr);
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-    last = std::make_shared<const TimedUpdate>(update, elapsed.count());
+    last = std::make_shared<const TimedUpdate>(update, elapsed.count(),
+                                               AdviceAfter(query, update, allowance));
     listener(last);
   };
   const absl::Status status =
@@ -124,6 +127,7 @@ absl::Status QueryRunner::Run(const BuiltModel& model, const ParsedQuery& parsed
     const MemoryAccount::Scope unlimited(nullptr);
     Update closing = last->update;
     closing.stop_reason = at_limit ? StopReason::kResourceLimit : StopReason::kCancelled;
+    if (at_limit) allowance.exhausted_bytes = options_.max_job_memory;
     publish(closing);
   }
   return at_limit ? absl::OkStatus() : Blame(Input::kQuestion, status);

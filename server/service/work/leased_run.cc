@@ -154,7 +154,10 @@ std::shared_ptr<const TimedUpdate> LeasedRun::Newest() const {
 v1::Update LeasedRun::UpdateOf(const TimedUpdate& timed, const UpdateFields& fields,
                                bool final) const {
   v1::Update update = ToProto(timed, fields);
-  if (!final) update.clear_stop_reason();
+  if (!final) {
+    update.clear_stop_reason();
+    update.clear_advice();
+  }
   if (earlier_) Tighten(update, *earlier_);
   return update;
 }

@@ -2,6 +2,7 @@
 
 #include "client/cli/output/analysis_view.h"
 #include "client/cli/output/live_block.h"
+#include "client/cli/output/text/fleet_text.h"
 #include "client/cli/output/text/result_text.h"
 #include "gmock/gmock.h"
 #include "google/protobuf/text_format.h"
@@ -47,6 +48,25 @@ TEST(ClosingLine, BlamesTheTimingOnlyOnceTheGapsAreClosed) {
   EXPECT_EQ(Closing(asked, sides + "stop_reason: STOP_REASON_TIME_LIMIT"),
             "The risk is between 2.08% and 5.38% whenever the observations were made; the true "
             "range may be narrower. Stopped after 0.012 s because the time limit was reached.");
+}
+
+TEST(ClosingLine, EndsWithTheAdvice) {
+  EXPECT_THAT(Closing(TopicOf(kRisk, kWindows),
+                      std::string(kMax) + "stop_reason: STOP_REASON_TIME_LIMIT advice: 'Wait.'"),
+              testing::EndsWith("because the time limit was reached. Wait."));
+}
+
+TEST(FleetText, EndsWithTheAdviceForTheFirstAssetThatStoppedShort) {
+  const auto text = [](const std::string& assets) {
+    return FleetText(FromText<v1::Question>(kRisk), FromText<v1::AnalyzeFleetResponse>(assets));
+  };
+  const std::string done = "assets { name: 'a' stop_reason: STOP_REASON_CONVERGED } ";
+  const std::string late = "assets { name: 'b' advice: 'Wait.' } ";
+  EXPECT_THAT(text(done), Not(HasSubstr("stopped short")));
+  EXPECT_THAT(text(done + late),
+              testing::EndsWith("\n1 asset stopped short of the tolerance: b. Wait.\n"));
+  EXPECT_THAT(text(done + late + "assets { name: 'c' advice: 'Other.' }"),
+              testing::EndsWith("\n2 assets stopped short of the tolerance, such as b. Wait.\n"));
 }
 
 TEST(ClosingLine, ClaimsOnlyWhatOneSideShows) {

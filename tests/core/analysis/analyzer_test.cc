@@ -293,7 +293,7 @@ TEST(Analyzer, AnInterruptionEndsWithTheBoundsSoFar) {
                   .ok());
   ASSERT_EQ(updates.size(), 1U);
   EXPECT_EQ(updates[0].stop_reason, StopReason::kTimeLimit);
-  EXPECT_EQ(SideOf(updates[0].max).upper, kInfinity);
+  EXPECT_EQ(SideOf(updates[0].max).upper, 1);
 }
 
 TEST(Analyzer, ARepeatOnSeveralCoresComesFromTheCacheAndGivesTheSameBounds) {

@@ -36,6 +36,18 @@ Rates Stopped(Rates rates, const Vector& go_on) {
   return rates;
 }
 
+TEST(Weights, StayWithinTheirLimitsWhichAreRoundedOutwards) {
+  const Enclosure total = WeightsOf({{0, 3}, {2, 0}}, {Kind::kAccumulated, {}, {}, {2, 2}, 0, 10});
+  EXPECT_EQ(total.lower, Vector(2, 20));
+  EXPECT_EQ(total.upper, Vector(2, 20));
+  // No double is three times the double 0.1.
+  const WeightLimits limits = LimitsOfWeights({Kind::kAccumulated, {}, {}, {0.1}, 0, 3});
+  const long double exact = static_cast<long double>(0.1) * 3;
+  EXPECT_LT(limits.least, exact);
+  EXPECT_GT(limits.most, exact);
+  EXPECT_EQ(Up(limits.least), limits.most);
+}
+
 class RandomWeights : public ::testing::TestWithParam<unsigned> {
  protected:
   RandomWeights() {

@@ -28,6 +28,7 @@ std::string Counter(int states) {
 void ExpectFuseRisk(const absl::StatusOr<v1::Update>& update, double rate) {
   ASSERT_EQ(update.status(), absl::OkStatus());
   EXPECT_EQ(update->stop_reason(), v1::STOP_REASON_CONVERGED);
+  EXPECT_EQ(update->advice(), "");
   ExpectEncloses(update->max(), -std::expm1(-rate));
 }
 
@@ -110,13 +111,18 @@ TEST(Service, TheTimeLimitEndsInAnUpdateEvenIfNobodyReads) {
   for (const char* seconds : {"1e-9", "0.05"}) {
     Analysis unread(service, Endless(seconds));
     WaitUntil([&] { return service.stats().running_analyses == 0; });
-    EXPECT_EQ(LastUpdate(unread).value().stop_reason(), v1::STOP_REASON_TIME_LIMIT);
+    const v1::Update last = LastUpdate(unread).value();
+    EXPECT_EQ(last.stop_reason(), v1::STOP_REASON_TIME_LIMIT);
+    EXPECT_LE(last.max().upper(), 1);
+    EXPECT_THAT(last.advice(), testing::ContainsRegex("--method envelope.*--time-limit 10"));
   }
 }
 
 TEST(Service, ItsOwnTimeLimitCapsTheQuestions) {
   Service service({.max_time = absl::Seconds(2)});
-  EXPECT_EQ(LastUpdate(service, Endless()).value().stop_reason(), v1::STOP_REASON_TIME_LIMIT);
+  const v1::Update last = LastUpdate(service, Endless()).value();
+  EXPECT_EQ(last.stop_reason(), v1::STOP_REASON_TIME_LIMIT);
+  EXPECT_THAT(last.advice(), testing::HasSubstr("--max-time 20"));
   Service impatient({.max_time = absl::Nanoseconds(1)});
   EXPECT_EQ(ReasonOf(Call<v1::InspectModelResponse>(impatient, Counter(100'000))),
             "LIMIT_EXCEEDED");
@@ -156,6 +162,7 @@ TEST(Service, AJobThatOutgrowsItsMemoryEndsWithItsBounds) {
   const v1::Update last = LastUpdate(service, Endless("60")).value();
   EXPECT_EQ(last.stop_reason(), v1::STOP_REASON_RESOURCE_LIMIT);
   EXPECT_GT(last.max().lower(), 0);
+  EXPECT_THAT(last.advice(), testing::HasSubstr("--max-job-memory 16MiB"));
 }
 
 TEST(Service, DrainingLetsWorkEndThenStopsItAndRefusesMore) {

@@ -54,6 +54,30 @@ TEST_F(Stored, AFleetLeavesNothingInTheModelsCache) {
   EXPECT_EQ(cached(), before);
 }
 
+TEST_F(Stored, AnAssetOrAMonitorThatIsOutOfTimeHasAProbabilityAndAdvice) {
+  const std::string question =
+      "question { property: 'P=? [F<=6 failed]' time_limit_seconds: 1e-9 }";
+  const auto expect_both = [](const auto& answer) {
+    EXPECT_EQ(answer.stop_reason(), v1::STOP_REASON_TIME_LIMIT);
+    EXPECT_EQ(answer.max().upper(), 1);
+    EXPECT_THAT(answer.advice(), testing::HasSubstr("--time-limit 10"));
+  };
+  Reader<v1::AnalyzeFleetResponse> reader(*service_,
+                                          "model: 'models/pump' " + FleetOf(1) + question);
+  ASSERT_TRUE(reader.ReadToEnd().ok());
+  v1::AnalyzeFleetResponse all;
+  for (const v1::AnalyzeFleetResponse& part : reader.read()) all.MergeFrom(part);
+  ASSERT_EQ(all.assets_size(), 1);
+  expect_both(all.assets(0));
+
+  ASSERT_TRUE(Reader<v1::StreamImportResponse>(
+                  *service_, absl::StrCat("import_request { log ", ExampleText("pump-fleet.csv"),
+                                          " settings { model: 'models/pump' ", question, " } }"))
+                  .ReadToEnd()
+                  .ok());
+  expect_both(Answer("monitors/south").monitor().update());
+}
+
 TEST_F(Stored, ACancelEndsAFleet) {
   Reader<v1::AnalyzeFleetResponse> reader(*service_, Endless());
   ASSERT_EQ(reader.Next().value().asset_count(), 1);

@@ -66,6 +66,17 @@ scenario("a cancelled run stops on the server and keeps its bounds", {}, async (
   await eventually(async () => assert.equal((await server.call("GET", "status")).runningAnalyses, 0));
 });
 
+scenario("a run that is out of time shows a probability and what would help", {}, async ({ page, visit }) => {
+  await visit("analyze");
+  await pick(page, EXAMPLES[0]);
+  await fillIn(page, { "Time limit in seconds": "1e-9" });
+  await press(page, "Analyze");
+  await shows(
+    region(page, "Answer"),
+    /Between 0% and 100%[^]*What would help.*--time-limit is “Time limit in seconds”/,
+  );
+});
+
 scenario("every example that the paper covers is answered by both methods", {}, async ({ page, visit }) => {
   await visit("analyze");
   await fillIn(page, { "Time limit in seconds": "0.05" });

@@ -169,6 +169,14 @@ scenario("a ranking that broke off says so, also in its file", {}, async (contex
   assert.match(await downloaded(page, "Download the ranking as CSV"), /Incomplete: the analysis broke off/);
 });
 
+scenario("a ranking that is out of time says what would help", {}, async (context) => {
+  const { page } = context;
+  await start(context, examplePath("pump-fleet.csv"));
+  await fillIn(page, { "Time limit in seconds": "1e-9" });
+  await press(page, "Rank all assets");
+  await shows(region(page, "Ranking"), /north stopped short of the tolerance\. What would help.*--time-limit 10/);
+});
+
 scenario("a cancelled ranking stops on the server and says so", {}, async (context) => {
   const { page, server } = context;
   const rows = Array.from({ length: 3000 }, (_, asset) => `p${asset},3,4,ok\np${asset},4,5,worn\n`);

@@ -16,6 +16,7 @@
 #include "client/cli/output/text/log_text.h"
 #include "client/cli/output/text/result_text.h"
 #include "core/evidence/window.h"
+#include "proto/support/wire_text.h"
 
 namespace whenabouts::cli {
 namespace {
@@ -52,6 +53,21 @@ std::string Notes(const v1::AssetAnswer& asset) {
     notes.push_back("warning: " + EnumWords(remark.topic(), ""));
   }
   return absl::StrJoin(notes, "; ");
+}
+
+// One line for all: that of the first asset in the list that has any.
+std::string FleetAdvice(const v1::AnalyzeFleetResponse& fleet) {
+  const auto has_advice = [](const v1::AssetAnswer& asset) { return !asset.advice().empty(); };
+  const auto first = std::ranges::find_if(fleet.assets(), has_advice);
+  if (first == fleet.assets().end()) return "";
+  const auto count = std::ranges::count_if(fleet.assets(), has_advice);
+  const std::string which =
+      first->name().empty() ? "" : (count == 1 ? ": " : ", such as ") + first->name();
+  return absl::StrCat(
+      "\n",
+      OneLine(absl::StrCat(Counted(count, "asset"), " stopped short of the tolerance", which, ". ",
+                           first->advice())),
+      "\n");
 }
 
 // The first row holds the headings.
@@ -174,7 +190,7 @@ std::string FleetText(const v1::Question& question, const v1::AnalyzeFleetRespon
     text = Table(std::move(rows));
   }
   if (!failures.empty()) absl::StrAppend(&text, text.empty() ? "" : "\n", "No answer\n", failures);
-  return text;
+  return text + FleetAdvice(fleet);
 }
 
 std::string FleetCsv(const v1::Question& question, const v1::AnalyzeFleetResponse& fleet) {

@@ -184,9 +184,10 @@ std::string VerdictSentence(const AskedQuestion& asked, const v1::Update& update
 
 std::string ClosingLine(const AskedQuestion& asked, const v1::Update& update) {
   const double seconds = std::max(update.elapsed_seconds(), 0.001);
-  return absl::StrFormat("%s is %s. Stopped after %.*f s because %s.", Subject(asked, update),
+  return absl::StrFormat("%s is %s. Stopped after %.*f s because %s.%s%s", Subject(asked, update),
                          Meaning(asked, update), seconds < 1 ? 3 : 1, seconds,
-                         Reason(update.stop_reason()));
+                         Reason(update.stop_reason()), update.advice().empty() ? "" : " ",
+                         update.advice());
 }
 
 }  // namespace whenabouts::cli

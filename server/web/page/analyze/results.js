@@ -3,7 +3,7 @@
 /** @import {Run} from "./run.js" */
 import { outlook } from "../answer/outlook.js";
 import { likelyStates } from "../answer/states.js";
-import { progressText, summary } from "../answer/summary.js";
+import { adviceNote, progressText, summary } from "../answer/summary.js";
 import { timingPanel } from "../answer/timing.js";
 import { boundsDrawing, gapDrawing } from "../charts/convergence.js";
 import { chart } from "../charts/plot.js";
@@ -42,6 +42,7 @@ function answer(run, method) {
       lateness,
       observations: run.observations,
       progress,
+      advice: adviceNote(run.last.advice),
     });
   }
   if (run?.state === "running") return loading("Building the model…");

@@ -20,6 +20,7 @@ import { endOf, isEvent } from "../format/observation.js";
 import { isProbability, lowerMayBeWorse, nounOf, questionText } from "../format/question.js";
 import { modelTimeText, zonedText } from "../format/time.js";
 import { h } from "../ui/dom.js";
+import { flagText } from "../ui/flags.js";
 import { badge, icon, legend, note } from "../ui/parts.js";
 import { duePanel } from "./due.js";
 
@@ -82,6 +83,17 @@ export function progressText(update) {
 }
 
 /**
+ * The server's advice, and where its flags are to be set.
+ * @param {string | undefined} advice
+ * @param {boolean} [ofMonitor] Its settings on this page lack most of them.
+ */
+export function adviceNote(advice, ofMonitor = false) {
+  if (!advice) return undefined;
+  const where = ofMonitor ? "Set a monitor’s flags with “whenabouts monitor update”." : flagText(advice, []);
+  return note(`${advice} ${advice.includes("--") ? where : ""}`.trim());
+}
+
+/**
  * @param {Update} update
  * @param {Question} question
  * @param {object} context
@@ -89,9 +101,10 @@ export function progressText(update) {
  * @param {Lateness} context.lateness
  * @param {Observation[]} context.observations All of them, or at least the last.
  * @param {string} context.progress
+ * @param {HTMLElement | false | undefined} context.advice
  * @param {boolean} [context.hidesDue]
  */
-export function summary(update, question, { standing, lateness, observations, progress, hidesDue }) {
+export function summary(update, question, { standing, lateness, observations, progress, advice, hidesDue }) {
   const { figure, rider } = answerOf(update, question);
   return h(
     "div",
@@ -105,7 +118,7 @@ export function summary(update, question, { standing, lateness, observations, pr
         h("p", { class: "verdict" }, badge(standing), h("span", {}, verdictText(standing, question))),
       directionWarning(question),
     ),
-    h("div", { class: "gauge" }, !underflows(update) && scaledBar(update, question), note(progress)),
+    h("div", { class: "gauge" }, !underflows(update) && scaledBar(update, question), note(progress), advice),
     update.due && !hidesDue && duePanel(update.due, { question, end: endOf(observations), lateness }),
   );
 }

@@ -73,6 +73,7 @@
  * @property {Side} [min]
  * @property {string} verdict
  * @property {string} stopReason
+ * @property {string} [advice]
  * @property {OutlookPoint[]} outlook
  * @property {Failure} [failure]
  * @property {number} observationCount
@@ -141,6 +142,7 @@
  * @property {Side} [min]
  * @property {number} elapsedSeconds
  * @property {string} stopReason
+ * @property {string} [advice]
  * @property {string} verdict
  * @property {OutlookPoint[]} outlook
  * @property {number} iteration

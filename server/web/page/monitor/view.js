@@ -1,6 +1,6 @@
 // One monitor: its answer, live, and its details.
 /** @import {Monitor, Question} from "../api/types.js" */
-import { progressText, summary } from "../answer/summary.js";
+import { adviceNote, progressText, summary } from "../answer/summary.js";
 import { watch } from "../api/connection.js";
 import { idOf, routeOf } from "../api/http.js";
 import { isCurrent, MonitorSet } from "../api/monitor_set.js";
@@ -57,7 +57,11 @@ function answer(monitor, now) {
       ? h(
           "div",
           { class: current ? "" : "behind" },
-          summary(update, monitor.settings.question, { ...context, progress: current ? progressText(update) : "" }),
+          summary(update, monitor.settings.question, {
+            ...context,
+            progress: current ? progressText(update) : "",
+            advice: current && adviceNote(update.advice, true),
+          }),
         )
       : !failure && loading("Waiting for the first bounds…"),
     noteList(remarks),

@@ -5,7 +5,7 @@
 /** @import {FleetRun} from "./run.js" */
 import { download } from "../analyze/downloads.js";
 import { dueCell } from "../answer/due.js";
-import { directionWarning } from "../answer/summary.js";
+import { adviceNote, directionWarning } from "../answer/summary.js";
 import { rangeBar, scaleFor } from "../charts/range_bar.js";
 import { isTight, rangeOf, rangeText } from "../format/bounds.js";
 import { everyText } from "../format/due.js";
@@ -65,6 +65,7 @@ function answerTable(assets, question) {
   const { threshold } = question;
   const percent = isProbability(question);
   const { ceiling, scale } = scaleFor(assets.map(rangeOf), threshold, percent);
+  const short = assets.find(({ advice }) => advice);
   const line = threshold === undefined ? "" : `, and the line is the threshold of ${asTyped(threshold, percent)}`;
   return [
     table(
@@ -79,6 +80,7 @@ function answerTable(assets, question) {
       question.due ? "ranking with-due" : "ranking",
     ),
     note(`The bars run from 0 to about ${asTyped(Number(ceiling.toPrecision(2)), percent)}${line}.`),
+    adviceNote(short && `${assetText(short.name)} stopped short of the tolerance. ${short.advice}`),
   ];
 }
 

@@ -2,6 +2,7 @@
 import { h } from "./dom.js";
 
 const IN_SETTINGS = " in the monitor’s Settings";
+const IN_OPTIONS = " under “More options”";
 const IN_FORMAT = " under “How to read the log”";
 
 /**
@@ -10,7 +11,7 @@ const IN_FORMAT = " under “How to read the log”";
  */
 const CONTROLS = [
   { flag: "--asset", label: "Asset", elsewhere: " in Analyze and “New monitor”" },
-  { flag: "--at", label: "As of", more: " under “More options”" },
+  { flag: "--at", label: "As of", more: IN_OPTIONS },
   { flag: "--column", label: "Columns", more: IN_FORMAT },
   { flag: "--const", label: "Constants", elsewhere: " in “Add a model”" },
   { flag: "--date-order", label: "03/04 means", elsewhere: IN_SETTINGS, more: " (dmy is 3 April, mdy is 4 March)" },
@@ -18,11 +19,16 @@ const CONTROLS = [
   { flag: "--fill-down", label: "Fill down", more: IN_FORMAT },
   { flag: "--initial", label: "Initial state", elsewhere: IN_SETTINGS },
   { flag: "--legend", label: "Legend", more: IN_FORMAT },
+  { flag: "--method envelope", label: "Envelope", more: " among the methods" },
+  { flag: "--outlook", label: "Horizons", more: IN_OPTIONS },
+  { flag: "--relative-tolerance", label: "Relative tolerance", more: IN_OPTIONS },
   { flag: "--sheet", label: "Sheets", more: IN_FORMAT },
   { flag: "--start first", label: "Each asset’s clock starts at its first row", elsewhere: IN_SETTINGS },
   { flag: "--start", label: "Date of time 0", elsewhere: IN_SETTINGS },
   { flag: "--threshold", label: "Threshold" },
+  { flag: "--time-limit", label: "Time limit in seconds" },
   { flag: "--time-unit", label: "Model’s time unit", elsewhere: IN_SETTINGS },
+  { flag: "--tolerance", label: "Tolerance", more: IN_OPTIONS },
   { flag: "--whole-days", label: "Whole days", more: IN_FORMAT },
   { flag: "whenabouts fleet", label: "Rank all assets", more: " in Analyze" },
   { flag: "whenabouts monitor update", label: "Settings", more: " on a monitor’s page" },
