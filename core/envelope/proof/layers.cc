@@ -17,9 +17,9 @@ absl::Status BrokenCells() {
 }
 
 bool IsOffered(const Approximation& approximation) {
-  const auto [degree, is_series] = approximation;
-  return is_series ? degree >= 2 && degree <= kMaxSeriesDegree
-                   : degree == kLowDegree || degree == kHighDegree;
+  const std::size_t degree = approximation.degree;
+  return approximation.is_series ? degree >= 2 && degree <= kMaxSeriesDegree
+                                 : degree == kLowDegree || degree == kHighDegree;
 }
 
 }  // namespace
@@ -116,7 +116,8 @@ void Layers::Describe(std::size_t layer, const Hop& hop, std::span<const Cell> c
     key.Add(passage.opens ? -1 : passage.before);
     key.Add(passage.width);
     key.Add(passage.after.value_or(-1));
-    key.Add(static_cast<double>(passage.approximation.degree));
+    key.Add(static_cast<double>(passage.approximation.DegreeOf(Part::kBefore)));
+    key.Add(static_cast<double>(passage.approximation.DegreeOf(Part::kAfter)));
     key.Add(passage.approximation.is_series ? 1 : 0);
   }
   key.Add(problem_->stages[hop.stages[0]]);

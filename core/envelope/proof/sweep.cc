@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <deque>
 #include <numbers>
+#include <ranges>
 #include <utility>
 
 #include "core/envelope/proof/cover.h"
@@ -16,6 +18,8 @@ namespace {
 constexpr std::size_t kNumbersPerBatch = 1 << 13;
 constexpr std::size_t kMostNumbersToFillAPanel = 1 << 17;
 constexpr std::size_t kMostWaitingNumbers = 1 << 18;
+// Above this the cores share each product, which needs the work space of one cell only.
+constexpr std::size_t kMostStatesToShareOutCells = 1 << 15;
 
 // The vectors at a node. For the likelihood, the true ones are 2^exponent times as large.
 struct NodeVectors {
@@ -52,16 +56,36 @@ struct HopCoverer {
     return cover.Drain(context);
   }
 
+  absl::StatusOr<std::deque<Curves>> EncloseEach(std::span<const Cell> cells,
+                                                 const Block& some) const {
+    std::deque<Curves> curves(cells.size());
+    const auto enclose = [&](std::size_t index) -> absl::Status {
+      WHENABOUTS_ASSIGN(curves[index], layers.Enclose(layer, hop, cells[index], some, context));
+      return absl::OkStatus();
+    };
+    if (!layers.uses_matrices() && some.rows() <= kMostStatesToShareOutCells) {
+      WHENABOUTS_TRY(context.TryEach(cells.size(), enclose));
+    } else {
+      for (std::size_t index = 0; index < cells.size(); ++index) WHENABOUTS_TRY(enclose(index));
+    }
+    return curves;
+  }
+
   absl::StatusOr<bool> OverCells(std::vector<Cell>& cells) const {
     const std::size_t batch = PairsPerBatch(pairs.stride() * cells.size());
     for (std::size_t first = 0; first < PairCount(pairs); first += batch) {
       const std::size_t count = std::min(batch, PairCount(pairs) - first);
       const Block some = pairs.Columns(2 * first, 2 * count);
+      // The curves of the cells from `index` on.
+      WHENABOUTS_ASSIGN(std::deque<Curves> ahead, EncloseEach(cells, some));
       for (std::size_t index = 0; index < cells.size();) {
         const Cell cell = cells[index];
-        WHENABOUTS_ASSIGN(const Curves curves, layers.Enclose(layer, hop, cell, some, context));
+        const Curves curves = std::move(ahead.front());
+        ahead.pop_front();
         if (const std::vector<Cell> parts = advisor.Sharpen(cell, curves); !parts.empty()) {
           WHENABOUTS_TRY(layers.ReplaceCell(layer, index, parts, cells));
+          WHENABOUTS_ASSIGN(std::deque<Curves> sharper, EncloseEach(parts, some));
+          std::ranges::move(sharper | std::views::reverse, std::front_inserter(ahead));
           continue;
         }
         for (std::size_t pair = 0; pair < count; ++pair) {

@@ -10,14 +10,20 @@ namespace {
 
 // Cones only ever widen, so the slack of all layers adds up.
 constexpr double kMostSlackOfOne = 0.02;
-constexpr double kMostSlackOfSeveral = 1e-3;
-constexpr std::size_t kMostCones = 16;
-// Each control has a cone until they are joined.
-constexpr std::size_t kMostStatesForSeveral = 1 << 15;
+constexpr double kMostSlackOfSeveral = 5e-3;
+constexpr std::size_t kMostCones = 32;
+// Cones times states, and that times a layer's cells: all wait in memory until they are joined.
+constexpr std::size_t kMostNumbersOfCones = 1 << 17;
+constexpr std::size_t kMostNumbersInALayer = 1 << 20;
 // A fast clock that nothing observes would ask for any number.
 constexpr std::size_t kMostCellsFromOne = 4;
-// The least distance worth another cone.
-constexpr double kLeastDistance = 5e-4;
+// One such cell, as where the likelihood vanishes, would spoil the cones of all later layers.
+constexpr double kRuinousSlack = 0.05;
+constexpr std::size_t kMostCellsAgainstRuin = 12;
+// The groups' radius falls as one over their number. Another cone pays while the radius is above
+// this times that number, so that layers where beliefs spread widely get the most.
+constexpr double kRadiusPerCone = 1.5e-3;
+constexpr double kShareOfTheRadiusInACell = 0.3;
 
 // From 0 to 1. It also compares the parts that the next observation would leave, which may be all
 // that remains of the two.
@@ -40,9 +46,11 @@ double Distance(const Enclosure& left, const Enclosure& right, const Vector& cha
 }  // namespace
 
 std::size_t ConePlan::Affordable(const Layers& layers) {
-  const bool is_worth_it = !layers.uses_matrices() && !layers.problem().has_overlap &&
-                           layers.problem().states() <= kMostStatesForSeveral;
-  return is_worth_it ? kMostCones : 1;
+  if (layers.uses_matrices() || layers.problem().has_overlap) return 1;
+  const std::size_t cells =
+      std::ranges::max(CoarsestPartition(layers), {}, &std::vector<Cell>::size).size();
+  const std::size_t numbers = std::min(kMostNumbersOfCones, kMostNumbersInALayer / cells);
+  return std::clamp<std::size_t>(numbers / layers.problem().states(), 1, kMostCones);
 }
 
 // One cone is wide anyway. If a window has several cells, their flows are mostly either all but
@@ -60,9 +68,12 @@ Partition ConePlan::FirstCells() const {
 
 std::vector<Cell> ConePlan::Sharpen(std::size_t layer, const Cell& cell, double slack,
                                     std::size_t cells) const {
-  if (slack <= (JoinsAll() ? kMostSlackOfOne : kMostSlackOfSeveral) || cells >= kMostCellsFromOne)
-    return {};
-  return envelope::Sharpen(layers_, layer, {cell.times, cell.approximation});
+  if (slack <= (JoinsAll() ? kMostSlackOfOne : kMostSlackOfSeveral)) return {};
+  const bool is_ruinous = slack > kRuinousSlack && !JoinsAll();
+  const bool has_room = cells < (is_ruinous ? kMostCellsAgainstRuin : kMostCellsFromOne);
+  std::vector<Cell> parts = envelope::Sharpen(layers_, layer, {cell.times, cell.approximation});
+  if (!has_room && (JoinsAll() || parts.size() > 1)) parts.clear();
+  return parts;
 }
 
 Vector ConePlan::NextChances(std::size_t layer) const {
@@ -74,20 +85,23 @@ Vector ConePlan::NextChances(std::size_t layer) const {
   return chances;
 }
 
-// Neighbours join while they stay near the first of their run, as near as the cones allow.
-std::vector<bool> ConePlan::Join(std::size_t layer, const Cones& cones) const {
+// Each group's centre is the cone that lies farthest from the centres before.
+std::vector<std::size_t> ConePlan::Group(std::size_t layer, const Cones& cones, Scope scope) const {
   const Vector chances = NextChances(layer);
-  std::vector<bool> joins(cones.size());
-  for (double allowed = kLeastDistance;; allowed *= 1.25) {
-    std::size_t runs = 1;
-    for (std::size_t first = 0, index = 1; index < cones.size() && runs <= most_cones_; ++index) {
-      joins[index] = !(Distance(cones[first], cones[index], chances) > allowed);
-      if (joins[index]) continue;
-      first = index;
-      ++runs;
+  const double worth = kRadiusPerCone * (scope == Scope::kCell ? kShareOfTheRadiusInACell : 1);
+  std::vector<std::size_t> groups(cones.size());
+  Vector distances(cones.size(), kInfinity);
+  for (std::size_t group = 0, centre = 0; group < most_cones_; ++group) {
+    for (std::size_t index = 0; index < cones.size(); ++index) {
+      const double distance = Distance(cones[centre], cones[index], chances);
+      if (!(distance < distances[index])) continue;
+      distances[index] = distance;
+      groups[index] = group;
     }
-    if (runs <= most_cones_) return joins;
+    centre = std::ranges::max_element(distances) - distances.begin();
+    if (distances[centre] <= worth * static_cast<double>(group + 1)) break;
   }
+  return groups;
 }
 
 void ConePlan::Describe(std::size_t layer, CacheKey& key) const {

@@ -20,7 +20,7 @@ class ConePlan final : public ConeAdvisor {
 
   std::vector<Cell> Sharpen(std::size_t layer, const Cell& cell, double slack,
                             std::size_t cells) const override;
-  std::vector<bool> Join(std::size_t layer, const Cones& cones) const override;
+  std::vector<std::size_t> Group(std::size_t layer, const Cones& cones, Scope scope) const override;
   bool JoinsAll() const override { return most_cones_ == 1; }
   void Describe(std::size_t layer, CacheKey& key) const override;
 

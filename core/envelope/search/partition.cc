@@ -17,6 +17,8 @@ constexpr double kJumpsAtACut = 13;
 constexpr double kJumpsForLowDegree = 1;
 // A cell may be this many times as wide as it is far from a cut.
 constexpr double kWidthPerLead = 3;
+// A flow that has run for this many widths of a cell starts as a cubic.
+constexpr double kLeadsInWidthsForLowDegree = 3;
 constexpr std::size_t kMaxCellsPerLayer = 512;
 constexpr double kFirstSeriesTail = 1e-7;
 constexpr std::size_t kMinSeriesDegree = 4;
@@ -59,6 +61,18 @@ void AppendSeriesCells(const Layers& layers, const TimeInterval& times, std::vec
   }
 }
 
+// Near one cut, the flow from the other has long been running, and is smooth.
+Cell CellOfHighDegree(const Layers& layers, std::size_t layer, const TimeInterval& times) {
+  const auto [before, after] = Leads(layers, layer, times);
+  Cell cell{times, {kHighDegree}};
+  if (std::isfinite(before + after) &&
+      std::max(before, after) >=
+          kLeadsInWidthsForLowDegree * Jumps(layers, times.to - times.from)) {
+    cell.approximation.cubic = before > after ? Part::kBefore : Part::kAfter;
+  }
+  return cell;
+}
+
 // A flow's fast modes die away as it runs, so cells may grow with their distance from the cuts.
 void AppendGradedCells(const Layers& layers, std::size_t layer, const TimeInterval& times,
                        std::vector<Cell>& cells) {
@@ -78,7 +92,7 @@ void AppendGradedCells(const Layers& layers, std::size_t layer, const TimeInterv
     const auto [own_before, own_after] = Leads(layers, layer, part);
     const bool is_smooth = Jumps(layers, part.to - part.from) <=
                            std::max(kJumpsForLowDegree, std::min(own_before, own_after));
-    cells.push_back({part, {is_smooth ? kLowDegree : kHighDegree}});
+    cells.push_back(is_smooth ? Cell{part} : CellOfHighDegree(layers, layer, part));
   }
 }
 
@@ -114,7 +128,9 @@ std::vector<Cell> Sharpen(const Layers& layers, std::size_t layer, const Cell& c
   if (approximation.is_series) {
     return {{times, {approximation.degree + kSeriesDegreeStep, true}, forward}};
   }
-  if (approximation.degree == kLowDegree) return {{times, {kHighDegree}, forward}};
+  if (approximation.degree == kLowDegree || approximation.cubic) {
+    return {{times, {kHighDegree}, forward}};
+  }
   // A fast part of the model that nothing observes blurs forward curves only.
   if (forward) return {{times, approximation}};
   // A series costs more, but only it vanishes as fast as the exact curve does where windows touch.
@@ -124,7 +140,8 @@ std::vector<Cell> Sharpen(const Layers& layers, std::size_t layer, const Cell& c
   }
   const double middle = std::midpoint(times.from, times.to);
   if (!(times.from < middle && middle < times.to)) return {};
-  return {{{times.from, middle}, approximation}, {{middle, times.to}, approximation}};
+  return {CellOfHighDegree(layers, layer, {times.from, middle}),
+          CellOfHighDegree(layers, layer, {middle, times.to})};
 }
 
 }  // namespace whenabouts::envelope

@@ -25,7 +25,7 @@ constexpr double kLeastGapInNoise = 8;
 constexpr double kNegligibleBend = 1.0 / 16;
 // In each layer of all sweeps so far, and at one node of one sweep.
 constexpr std::size_t kVectorsWorthSamples = 4;
-constexpr std::size_t kVectorsWorthCones = 160;
+constexpr std::size_t kVectorsWorthCones = 48;
 // Above this, an ascent is not repeated only to confirm its result.
 constexpr std::size_t kMostStatesToConfirm = 2048;
 
@@ -102,7 +102,9 @@ absl::StatusOr<StepResult> Search::Refine(const WorkContext& context) {
   covered_ += sweep.vectors;
   if (sweep.suspect) ++failures_;
   WHENABOUTS_TRY(samples_.AddMissing(layers(), sweep.missing, context));
-  if (sweep.hit_vector_limit && !sweep.suspect) {
+  // Cones take a while, and a bound that is off by a large factor must not wait for them.
+  const bool can_wait = !strategy_.IsLeaping() || bracket_.Gap() < std::abs(bracket_.inner()) / 2;
+  if (sweep.hit_vector_limit && !sweep.suspect && can_wait) {
     // Narrower boxes make the covers small.
     cones_ = ConePlan::Affordable(layers());
     WHENABOUTS_TRY(UseCones(cones_, context));

@@ -21,6 +21,7 @@ class Strategy {
   // Makes the next claim meet the tolerance, on a small allowance of work. Only the very first can;
   // returns whether this is that.
   bool TryAllTheWay();
+  bool IsLeaping() const { return leap_ == Leap::kUnderWay; }
 
   // `bracket` holds the new bound.
   void Passed(const Bracket& bracket, double work);

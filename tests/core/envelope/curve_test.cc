@@ -36,6 +36,9 @@ class RandomCurve : public ::testing::TestWithParam<unsigned> {
     const auto lead = [&] { return random_.Chance(0.3) ? 0 : Dyadic(random_.Uniform(0.05, 2)); };
     passage_ = {lead(), Dyadic(random_.Uniform(0.1, 1)), lead(), {}, chances_};
     if (random_.Chance(0.5)) passage_.approximation.degree = kHighDegree;
+    if (random_.Chance(0.5)) {
+      passage_.approximation.cubic = random_.Chance(0.5) ? Part::kBefore : Part::kAfter;
+    }
     if (random_.Chance(0.3)) {
       passage_.width = Dyadic(random_.Uniform(0.1, 5) / chain_.rate());
       passage_.approximation = {2 + random_.Below(8), true};

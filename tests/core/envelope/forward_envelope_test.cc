@@ -23,12 +23,13 @@ class CarelessAdvisor final : public ConeAdvisor {
     if (layer % 2 == 0 || cells > 1 || middle == cell.times.from) return {};
     return {{{cell.times.from, middle}}, {{middle, cell.times.to}, {kHighDegree}}};
   }
-  std::vector<bool> Join(std::size_t layer, const Cones& cones) const override {
-    std::vector<bool> joins(cones.size());
-    for (std::size_t index = 0; index < joins.size(); ++index) {
-      joins[index] = (index + layer) % (1 + cones.size() / 6) != 0;
+  // Some groups do not exist, and the last cone has none.
+  std::vector<std::size_t> Group(std::size_t layer, const Cones& cones, Scope) const override {
+    std::vector<std::size_t> groups(cones.size() - 1);
+    for (std::size_t index = 0; index < groups.size(); ++index) {
+      groups[index] = (index + layer) % 6 * 5;
     }
-    return joins;
+    return groups;
   }
   bool JoinsAll() const override { return false; }
   void Describe(std::size_t, CacheKey&) const override {}

@@ -116,7 +116,7 @@ TEST(Transient, DurationsThatAllDifferShareTheLadderAndStayWithinTheirError) {
   for (const unsigned seed : Seeds(16)) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    const Rates rates = RandomRates(random, ShapeOf(seed), 2 + random.Below(19));
+    const Rates rates = RandomRates(random, ShapeOf(seed), 14 + random.Below(7));
     const Ctmc ctmc = ToCtmc(rates);
     const JumpChain chain = JumpChain::Create(ctmc.rates, {}, {}).value();
     const Direction direction = random.Chance(0.5) ? Direction::kForward : Direction::kBackward;

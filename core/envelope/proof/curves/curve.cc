@@ -43,7 +43,8 @@ absl::StatusOr<Curves> EncloseFlow(const Propagator& propagator, Direction direc
   std::optional<double> lead = passage.after;
   if (part == Part::kBefore) lead = passage.opens ? std::nullopt : std::optional(passage.before);
   const bool moving = !propagator.IsIdentity(passage.width);
-  const auto [degree, is_series] = passage.approximation;
+  const std::size_t degree = passage.approximation.DegreeOf(part);
+  const bool is_series = passage.approximation.is_series;
   // The factor of the other flow's series must still cancel.
   if (!lead && passage.after && moving && is_series) {
     return ExpandFlow(propagator, {direction, 0, passage.width, /*still=*/true}, degree,

@@ -14,10 +14,18 @@
 
 namespace whenabouts::envelope {
 
+// The two flows of a passage.
+enum class Part { kBefore, kAfter };
+
 // How the flows over a cell are enclosed. A plain value.
 struct Approximation {
   std::size_t degree = kLowDegree;  // Of each flow. Unless it is a series, one that nodes.h has.
   bool is_series = false;
+  std::optional<Part> cubic;  // Unless it is a series, this flow has the low degree.
+
+  std::size_t DegreeOf(Part part) const {
+    return !is_series && cubic == part ? kLowDegree : degree;
+  }
 };
 
 // One observation made at position s of a cell, between two reference times:
@@ -34,9 +42,6 @@ struct Passage {
   std::span<const std::shared_ptr<const Move>> moves;
   bool opens = false;  // There is no left factor.
 };
-
-// The two flows of a passage.
-enum class Part { kBefore, kAfter };
 
 // The first runs in s, and the second in 1 - s.
 absl::StatusOr<Curves> EncloseFlow(const Propagator& propagator, Direction direction, Part part,

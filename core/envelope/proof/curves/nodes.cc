@@ -66,7 +66,7 @@ Nodes MakeNodes(const Sixteenths& nodes, double overshoot) {
 
 const Nodes& NodesOfDegree(std::size_t degree) {
   static const auto* const low = new Nodes(MakeNodes({0, 4, 12, 16}, 1.7));
-  static const auto* const high = new Nodes(MakeNodes({0, 1, 3, 6, 10, 13, 15, 16}, 2.5));
+  static const auto* const high = new Nodes(MakeNodes({0, 1, 3, 6, 10, 13, 15, 16}, 2.6));
   return degree == kLowDegree ? *low : *high;
 }
 

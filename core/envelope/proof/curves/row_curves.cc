@@ -18,13 +18,16 @@ double LargestSlack(const Curves& curves) {
     const double mass = slack.pairs.columns() == 0 ? 0 : RowMass(slack.pairs[1]);
     return mass > 0 ? slack.CountsAt(position) * RowMass(slack.pairs[0]) / mass : 0;
   };
-  const double typical = RowMass(curves.controls[curves.degree / 2 * 4 + 1]);
+  Vector masses;
+  for (std::size_t control = 0; control <= curves.degree; ++control) {
+    masses.push_back(RowMass(curves.controls[4 * control + 1]));
+  }
+  const double most = std::ranges::max(masses);
   double largest = 0;
   for (std::size_t control = 0; control <= curves.degree && curves.degree > 0; ++control) {
     const double position = static_cast<double>(control) / static_cast<double>(curves.degree);
-    const double mass = RowMass(curves.controls[4 * control + 1]);
     const double share = share_at(curves.inner, 1 - position) + share_at(curves.outer, position);
-    if (mass > 0) largest = std::max(largest, share * typical / mass);
+    if (masses[control] > 0) largest = std::max(largest, share * most / masses[control]);
   }
   return largest;
 }

@@ -11,6 +11,8 @@
 namespace whenabouts::envelope {
 namespace {
 
+using Scope = ConeAdvisor::Scope;
+
 // A cone that is still empty takes the other's ends.
 void Join(const Enclosure& other, Enclosure& cone) {
   if (cone.size() == 0) cone = other;
@@ -18,6 +20,16 @@ void Join(const Enclosure& other, Enclosure& cone) {
     cone.lower[state] = std::min(cone.lower[state], other.lower[state]);
     cone.upper[state] = std::max(cone.upper[state], other.upper[state]);
   }
+}
+
+// Whatever the groups are, each cone is in one.
+Cones Joined(const Cones& cones, std::span<const std::size_t> groups) {
+  Cones joined(cones.size());
+  for (std::size_t index = 0; index < cones.size(); ++index) {
+    Join(cones[index], joined[index < groups.size() ? groups[index] % joined.size() : 0]);
+  }
+  std::erase_if(joined, [](const Enclosure& cone) { return cone.size() == 0; });
+  return joined;
 }
 
 // Holds a positive multiple of all that lies between a control's two sides, in whichever order
@@ -37,7 +49,7 @@ Enclosure ConeOf(const RowCurves& curves, std::size_t control) {
   return cone;
 }
 
-// What becomes of all cones over one first cell: a cone for each control, or one for all.
+// What becomes of all cones over one first cell.
 absl::StatusOr<Cones> ConesOverCell(const Layers& layers, std::size_t layer, std::size_t index,
                                     std::span<const Cell> first_cells, const Cones& cones,
                                     const ConeAdvisor& advisor, const WorkContext& context) {
@@ -52,12 +64,15 @@ absl::StatusOr<Cones> ConesOverCell(const Layers& layers, std::size_t layer, std
       parts = advisor.Sharpen(layer, cells[index], curves->slack(),
                               cells.size() - first_cells.size() + 1);
       if (!parts.empty()) break;
-      next.resize(advisor.JoinsAll() ? 1 : curves->degree() + 1);
       for (std::size_t control = 0; control <= curves->degree(); ++control) {
-        Join(ConeOf(*curves, control), next[std::min(control, next.size() - 1)]);
+        const Enclosure image = ConeOf(*curves, control);
+        if (image.size() == 0) continue;
+        if (next.empty() || !advisor.JoinsAll()) next.emplace_back();
+        Join(image, next.back());
       }
     }
     if (parts.empty()) {
+      if (next.size() > 1) next = Joined(next, advisor.Group(layer, next, Scope::kCell));
       std::ranges::move(next, std::back_inserter(done));
       ++index;
     } else {
@@ -65,7 +80,6 @@ absl::StatusOr<Cones> ConesOverCell(const Layers& layers, std::size_t layer, std
       end += parts.size() - 1;
     }
   }
-  std::erase_if(done, [](const Enclosure& cone) { return cone.size() == 0; });
   return done;
 }
 
@@ -112,11 +126,7 @@ absl::StatusOr<ConesAndBox> NextCones(const Layers& layers, std::size_t layer,
   ConesAndBox next{.box = SharesOf(one)};
   if (!advisor.JoinsAll()) {
     Intersect(SharesOf(controls), next.box);
-    const std::vector<bool> joins = advisor.Join(layer, controls);
-    for (std::size_t index = 0; index < controls.size(); ++index) {
-      if (index == 0 || index >= joins.size() || !joins[index]) next.cones.emplace_back();
-      Join(controls[index], next.cones.back());
-    }
+    next.cones = Joined(controls, advisor.Group(layer, controls, Scope::kLayer));
   }
   if (next.cones.size() <= 1) next.cones = std::move(one);
   return next;

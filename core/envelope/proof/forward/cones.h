@@ -18,15 +18,18 @@ using Cones = std::vector<Enclosure>;
 // decides only how narrow it is. Implementations are thread-safe.
 class ConeAdvisor {
  public:
+  enum class Scope { kCell, kLayer };
+
   virtual ~ConeAdvisor() = default;
 
   // Cells to take the place of this one, whose remainders add the share `slack`; or none. `cells`
   // counts those that have come from the same first cell.
   virtual std::vector<Cell> Sharpen(std::size_t layer, const Cell& cell, double slack,
                                     std::size_t cells) const = 0;
-  // The layer has given one cone for each control, in the order of time. Says for each whether it
-  // joins the one before.
-  virtual std::vector<bool> Join(std::size_t layer, const Cones& cones) const = 0;
+  // The groups, each of which is joined into one, of the cones that a cell or the whole layer has
+  // given. A cone's group is a number below that of the cones.
+  virtual std::vector<std::size_t> Group(std::size_t layer, const Cones& cones,
+                                         Scope scope) const = 0;
   virtual bool JoinsAll() const = 0;
   // Adds all that its answers about the layer depend on, beside their arguments.
   virtual void Describe(std::size_t layer, CacheKey& key) const = 0;
