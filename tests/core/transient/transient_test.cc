@@ -130,7 +130,7 @@ TEST(Transient, DurationsThatAllDifferShareTheLadderAndStayWithinTheirError) {
       const Block input = RandomColumns(random, rates.size(), 2);
       Block block = input;
       const TransientError error =
-          propagator.Advance(direction, share * longest, Reuse::kOften, block, {}).value();
+          propagator.Advance(direction, share * longest, Reuse::kOnce, block, {}).value();
       ExpectWithinError(rates, direction, share * longest, input, block, error);
       if (rungs == 0) rungs = cache.stats().misses;
     }
