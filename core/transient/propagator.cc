@@ -12,7 +12,7 @@ namespace {
 
 // Of a duration's own matrix, and of the ladder, when the duration is likely to recur.
 constexpr double kExpectedUses = 8;
-constexpr double kExpectedClimbs = 128;
+constexpr double kExpectedClimbs = 32;
 // Other durations share the ladder even if this one does not recur.
 constexpr double kExpectedClimbsOfOthers = 2;
 // Enough for the longest duration that a chain allows.

@@ -48,10 +48,11 @@ struct TransientError {
   double relative = 0;
   double absolute = 0;
 
-  // The error of this product followed by `next`.
+  // The error of this product followed by `next`. exp(Qt) makes no norm larger, but the computed m
+  // that `next` starts from may be a little so.
   TransientError Then(const TransientError& next) const {
     const double both = (relative + next.relative + relative * next.relative) * (1 + Roundings(0));
-    return {both, 2 * (1 + both) * (absolute + next.absolute)};
+    return {both, (1 + both) * (absolute + 2 * next.absolute)};
   }
 };
 

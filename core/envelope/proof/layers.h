@@ -15,7 +15,10 @@
 
 namespace whenabouts::envelope {
 
-inline constexpr std::size_t kMaxSeriesDegree = 48;
+// Control matrices take a radius of 0 for a structural zero. Any other is at least the square of
+// the smallest magnitude over Binomial(2 * degree, degree), which above this degree would
+// underflow.
+inline constexpr std::size_t kMaxSeriesDegree = 47;
 
 // A part of a slice, and how the curves over it are enclosed.
 struct Cell {

@@ -106,6 +106,7 @@ std::vector<std::size_t> ConePlan::Group(std::size_t layer, const Cones& cones, 
 
 void ConePlan::Describe(std::size_t layer, CacheKey& key) const {
   key.Add(static_cast<double>(most_cones_));
+  key.Add(layers_[layer].start());  // Halving a cell rounds as its times do.
   if (!JoinsAll()) key.Add(NextChances(layer));
 }
 

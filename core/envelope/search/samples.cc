@@ -184,7 +184,6 @@ std::vector<Leg> LegTree::Path(Link link) const {
 
 absl::StatusOr<Samples> Samples::Spread(const Layers& layers, bool thorough,
                                         const WorkContext& context) {
-  thorough |= layers.uses_matrices();
   const Problem& problem = layers.problem();
   std::size_t nodes = 0;
   for (std::size_t layer = 0; layer < layers.size(); ++layer) nodes += layers.NodesBefore(layer);

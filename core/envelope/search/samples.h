@@ -37,8 +37,8 @@ struct MissingSample {
 // value, for one set of layers.
 class Samples {
  public:
-  // Starts from beliefs that lie far apart. Unless it is `thorough`, a large model gets few, from
-  // the ends of the windows only.
+  // Starts from beliefs that lie far apart. Unless it is `thorough` they are few, and from the
+  // ends of the windows only.
   static absl::StatusOr<Samples> Spread(const Layers& layers, bool thorough,
                                         const WorkContext& context);
 

@@ -129,6 +129,7 @@ absl::StatusOr<StepResult> Search::Refine(const WorkContext& context) {
 absl::Status Search::PrepareSweeps(const WorkContext& context) {
   WHENABOUTS_TRY(layers().uses_matrices() ? UseMatrices(context) : UseCones(cones_, context));
   phase_ = Phase::kSweeping;
+  has_thorough_spread_ |= problem_.has_overlap && layers().uses_matrices();
   return UseSpread(context);
 }
 
@@ -158,12 +159,11 @@ absl::Status Search::UseSpread(const WorkContext& context) {
   return absl::OkStatus();
 }
 
-// More samples spare a large model failures. They are bought once the sweeps have cost about as
-// much.
+// More samples spare failures. They are bought once the sweeps have cost about as much.
 absl::Status Search::SampleMoreIfWorthIt(const WorkContext& context) {
-  const bool is_worth_it =
-      covered_ / layers().size() + failures_ >= kVectorsWorthSamples || cones_ > 1;
-  if (has_thorough_spread_ || layers().uses_matrices() || !is_worth_it) return absl::OkStatus();
+  const bool is_worth_it = covered_ / layers().size() + failures_ >= kVectorsWorthSamples ||
+                           cones_ > 1 || (layers().uses_matrices() && failures_ > 0);
+  if (has_thorough_spread_ || !is_worth_it) return absl::OkStatus();
   has_thorough_spread_ = true;
   return UseSpread(context);
 }
@@ -241,8 +241,9 @@ absl::Status Search::Ascend(const WorkContext& context) {
     const CoordinateAscent search{layers(), claim, route, partition_, context};
     WHENABOUTS_ASSIGN(Ascent ascent, search.Ascend(*certifier_.boxes()));
     // Every pass over a large model is dear. If the times have all run to ends they are likely to
-    // stay there, and proving that takes much the same work whatever the gap.
-    const bool go_for_it = ascent.on_ends && !layers().uses_matrices() && !problem_.has_overlap &&
+    // stay there, and proving that takes much the same work whatever the gap. A small model loses
+    // little by trying.
+    const bool go_for_it = (ascent.on_ends || layers().uses_matrices()) && !problem_.has_overlap &&
                            strategy_.TryAllTheWay();
     if (go_for_it) claim.least_margin = NextClaim().least_margin;
     Scenario next =

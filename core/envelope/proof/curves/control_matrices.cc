@@ -10,7 +10,7 @@ namespace whenabouts::envelope {
 namespace {
 
 // A flow of matrices lies within the curve of `radii` around that of `middles`. Each has the
-// matrices of all controls side by side. A radius is 0, or far from underflow.
+// matrices of all controls side by side. A radius is 0 only where the flow is.
 struct MatrixFlow {
   Block middles;
   Block radii;

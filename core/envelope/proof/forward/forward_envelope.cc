@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "core/envelope/proof/forward/layer_product.h"
 #include "core/envelope/proof/forward/overlap_boxes.h"
@@ -15,6 +16,7 @@ using CellMatrices = std::vector<std::shared_ptr<const ControlMatrices>>;
 
 // A layer product has forgotten its start when that accounts for little of its beliefs' width.
 constexpr double kWidthOfForgetting = 1.5;
+constexpr std::size_t kCellsAtOnce = 24;
 
 // Optimises each component of the next belief over the box, which lets the envelope forget as the
 // chain does.
@@ -58,15 +60,28 @@ struct Carried {
   Cones cones;
 };
 
-absl::Status StepByMatrices(const Layers& layers, std::size_t layer,
-                            const std::vector<Cell>& partition, Carried& carried,
-                            const WorkContext& context) {
-  CellMatrices cells;
-  for (const Cell& cell : partition) {
-    WHENABOUTS_TRY(context.Check());
-    WHENABOUTS_ASSIGN(cells.emplace_back(),
-                      layers.Matrices(layer, layers[layer].hops[0], cell, context));
+// Fills `ready` for this layer and the lone ones that follow it closely, on all idle cores.
+absl::Status PrepareMatrices(const Layers& layers, const Partition& partition, std::size_t first,
+                             std::vector<CellMatrices>& ready, const WorkContext& context) {
+  std::vector<std::pair<std::size_t, std::size_t>> places;
+  for (std::size_t layer = first; layer < layers.size() && places.size() < kCellsAtOnce &&
+                                  layers[layer].type == Slice::Type::kAlone;
+       ++layer) {
+    ready[layer].resize(partition[layer].size());
+    for (std::size_t cell = 0; cell < partition[layer].size(); ++cell) {
+      places.emplace_back(layer, cell);
+    }
   }
+  return context.TryEach(places.size(), [&](std::size_t index) -> absl::Status {
+    const auto [layer, cell] = places[index];
+    WHENABOUTS_ASSIGN(ready[layer][cell], layers.Matrices(layer, layers[layer].hops[0],
+                                                          partition[layer][cell], context));
+    return absl::OkStatus();
+  });
+}
+
+absl::Status StepByMatrices(const CellMatrices& cells, Carried& carried,
+                            const WorkContext& context) {
   BeliefBox& box = carried.boxes[0];
   LayerProduct& product = carried.product ? *carried.product : carried.product.emplace(box);
   WHENABOUTS_ASSIGN(Enclosure next, NextByMatrices(cells, box, context));
@@ -106,20 +121,26 @@ void DescribeCarried(const Carried& carried, CacheKey& key) {
 
 }  // namespace
 
-absl::StatusOr<Boxes> ComputeForwardEnvelope(const Layers& layers, const Partition& partition,
+absl::StatusOr<Boxes> ComputeForwardEnvelope(const Layers& layers, const Partition& proposed,
                                              const ConeAdvisor* cones, const WorkContext& context) {
+  // A copy, which the advisor cannot change after the check.
+  const Partition partition = proposed;  // NOLINT(performance-unnecessary-copy-initialization)
   for (std::size_t layer = 0; layer < layers.size(); ++layer) {
     WHENABOUTS_TRY(layers.CheckCells(layer, partition));
   }
   const auto is_alone = [&](std::size_t layer) {
     return layers[layer].type == Slice::Type::kAlone;
   };
+  std::vector<CellMatrices> ready(layers.size());
   const auto step = [&](std::size_t layer,
                         Carried& carried) -> absl::StatusOr<std::vector<BeliefBox>> {
-    if (is_alone(layer)) {
-      WHENABOUTS_TRY(cones != nullptr
-                         ? StepByCones(layers, layer, partition[layer], *cones, carried, context)
-                         : StepByMatrices(layers, layer, partition[layer], carried, context));
+    if (is_alone(layer) && cones != nullptr) {
+      WHENABOUTS_TRY(StepByCones(layers, layer, partition[layer], *cones, carried, context));
+    } else if (is_alone(layer)) {
+      if (ready[layer].empty()) {
+        WHENABOUTS_TRY(PrepareMatrices(layers, partition, layer, ready, context));
+      }
+      WHENABOUTS_TRY(StepByMatrices(std::exchange(ready[layer], {}), carried, context));
     } else {
       WHENABOUTS_ASSIGN(
           std::vector<BeliefBox> next,
@@ -137,7 +158,10 @@ absl::StatusOr<Boxes> ComputeForwardEnvelope(const Layers& layers, const Partiti
       .describe_stage =
           [&](std::size_t layer, CacheKey& key) {
             layers.Describe(layer, partition[layer], key);
-            if (cones != nullptr) cones->Describe(layer, key);
+            if (cones == nullptr) return;
+            CacheKey advice;  // Its own, so that it cannot spoil ours.
+            cones->Describe(layer, advice);
+            key.Add(advice.numbers);
           },
       .is_cacheable = is_alone};
   Carried carried{{BeliefBox(layers.problem().start.chances)}};

@@ -19,7 +19,7 @@ using Boxes = std::vector<std::vector<BeliefBox>>;
 // With an advisor it pushes cones through the curves, which any model can afford, but which only
 // ever widen. Without, it uses control matrices: they need a small model and take a while to
 // compute, and let the envelope forget as the chain does. Thread-safe.
-absl::StatusOr<Boxes> ComputeForwardEnvelope(const Layers& layers, const Partition& partition,
+absl::StatusOr<Boxes> ComputeForwardEnvelope(const Layers& layers, const Partition& proposed,
                                              const ConeAdvisor* cones, const WorkContext& context);
 
 // Two envelopes of the same layers give a third.
