@@ -121,15 +121,12 @@ absl::StatusOr<DensePower> DensePower::Base(const JumpChain& chain, Direction di
     if (transposed) matrix = matrix.Transposed();
     base.rounding_ = UniformisationError(poisson, step_error, kRoundoff);
   }
-  base.mean_ = static_cast<double>(mean);
-  base.tail_ = tail;
   base.left_out_ = poisson.tail;
-  base.Finish(static_cast<double>(poisson.weights.size()), 0);
+  base.SetError();
   return base;
 }
 
-// The rows of the square lack at most twice as much. A slightly different duration changes the
-// likely counts' weights relatively; the other counts weigh at most the tail under either duration.
+// The rows of the square lack at most twice as much.
 absl::StatusOr<DensePower> DensePower::Squared(const WorkContext& context) const {
   const std::size_t size = transient_.matrix.rows();
   DensePower square;
@@ -143,18 +140,21 @@ absl::StatusOr<DensePower> DensePower::Squared(const WorkContext& context) const
   }
   square.rounding_ =
       2 * rounding_ + static_cast<double>(size) * (precise_.empty() ? kRoundoff : kLongRoundoff);
-  square.mean_ = 2 * mean_;
-  square.tail_ = tail_;
   square.left_out_ = 2 * left_out_;
-  square.Finish(PoissonSpread(square.mean_, tail_), 4);
+  square.SetError();
   return square;
 }
 
-void DensePower::Finish(double spread, double tails) {
+void DensePower::SetError() {
   const auto size = static_cast<double>(transient_.matrix.rows());
-  const double relative =
-      Compound(rounding_ + DurationSensitivity(spread) + (size + 2) * kRoundoff);
-  transient_.error = {relative, (1 + relative) * (left_out_ + tails * tail_)};
+  const double relative = Compound(rounding_ + (size + 2) * kRoundoff);
+  transient_.error = {relative, (1 + relative) * left_out_};
+}
+
+// A slightly different duration changes the likely counts' weights relatively. The other counts
+// weigh about the tail under either duration.
+TransientError ErrorOfNearDurations(const JumpChain& chain, double duration, double tail) {
+  return {Compound(DurationSensitivity(PoissonSpread(chain.rate() * duration, tail))), 2 * tail};
 }
 
 absl::StatusOr<DenseTransient> ComputeDenseTransient(const JumpChain& chain, Direction direction,
@@ -167,7 +167,9 @@ absl::StatusOr<DenseTransient> ComputeDenseTransient(const JumpChain& chain, Dir
   for (int round = 0; round < squarings; ++round) {
     WHENABOUTS_ASSIGN(power, power.Squared(context));
   }
-  return std::move(power).transient();
+  DenseTransient dense = std::move(power).transient();
+  dense.error = dense.error.Then(ErrorOfNearDurations(chain, duration, tail));
+  return dense;
 }
 
 bool NeedsLongDouble(const JumpChain& chain, double duration, double tail) {

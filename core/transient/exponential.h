@@ -27,7 +27,8 @@ struct DenseTransient {
   std::size_t Bytes() const { return matrix.Bytes(); }
 };
 
-// A transient matrix with all that it takes to square it again.
+// A transient matrix with all that it takes to square it again. Its error is for exactly its
+// duration.
 class DensePower {
  public:
   // `tail` is what it may leave out once it has been squared up to `most_squarings` times.
@@ -42,15 +43,16 @@ class DensePower {
   std::size_t Bytes() const { return transient_.Bytes() + precise_.size() * sizeof(long double); }
 
  private:
-  void Finish(double spread, double tails);
+  void SetError();
 
   DenseTransient transient_;
   std::vector<long double> precise_;  // Column after column, if it is made in long double.
-  double mean_ = 0;
-  double tail_ = 0;
-  double rounding_ = 0;  // Of an entry, before compounding.
-  double left_out_ = 0;  // Of a row of exp(Qt).
+  double rounding_ = 0;               // Of an entry, before compounding.
+  double left_out_ = 0;               // Of a row of exp(Qt).
 };
+
+// What a product for exactly this duration lacks to hold for all within kDurationError.
+TransientError ErrorOfNearDurations(const JumpChain& chain, double duration, double tail);
 
 absl::StatusOr<DenseTransient> ComputeDenseTransient(const JumpChain& chain, Direction direction,
                                                      double duration, double tail,

@@ -91,10 +91,12 @@ absl::StatusOr<TransientError> Propagator::Climb(Direction direction, double dur
     WHENABOUTS_ASSIGN(block, Multiply(rung->transient().matrix, block, context));
     error = error.Then(rung->transient().error);
   }
-  if (rest == 0) return error;
-  WHENABOUTS_ASSIGN(const TransientError last,
-                    Uniformise(*chain_, direction, rest, tail_, block, context));
-  return error.Then(last);
+  if (rest > 0) {
+    WHENABOUTS_ASSIGN(const TransientError last,
+                      Uniformise(*chain_, direction, rest, tail_, block, context));
+    error = error.Then(last);
+  }
+  return error.Then(ErrorOfNearDurations(*chain_, duration, tail_));
 }
 
 absl::StatusOr<TransientError> Propagator::AdvanceToEach(Direction direction, double duration,

@@ -141,6 +141,25 @@ TEST(Transient, DurationsThatAllDifferShareTheLadderAndStayWithinTheirError) {
   }
 }
 
+// Times reach a product as rounded differences.
+TEST(Transient, TheErrorHoldsForDurationsThatAreAFewRoundingsAway) {
+  const Ctmc ctmc = ToCtmc({{0, 1}, {0, 0}});
+  const JumpChain chain = JumpChain::Create(ctmc.rates, {}, {}).value();
+  constexpr double kDuration = 512;
+  Cache cache(1 << 20);
+  for (Cache* const ladder : {&cache, static_cast<Cache*>(nullptr)}) {
+    Block stays = Block::Identity(2).Columns(0, 1);
+    const TransientError error =
+        Propagator(chain, ladder, 1e-250)
+            .Advance(Direction::kBackward, kDuration, Reuse::kOften, stays, {})
+            .value();
+    for (const long double change : {-kDurationError, kDurationError}) {
+      const long double exact = std::exp(-kDuration * (1 + change));
+      EXPECT_LE(std::abs(exact - stays[0][0]), error.relative * stays[0][0] + error.absolute);
+    }
+  }
+}
+
 TEST(Transient, AVeryStiffChainKeepsEightDigits) {
   const Rates rates = {{0, 1e-3, 0}, {1e6, 0, 2}, {0, 0, 0}};
   const Ctmc ctmc = ToCtmc(rates);
