@@ -26,6 +26,8 @@ constexpr Route kRoutes[] = {
     {"POST", "/v1/analyze", "Analyze"},
     {"POST", "/v1/fleet:analyze", "AnalyzeFleet"},
     {"POST", "/v1/logs:inspect", "InspectLog"},
+    {"POST", "/v1/models:fit", "FitModel"},
+    {"POST", "/v1/models:draft", "DraftModel"},
     {"GET", "/v1/jobs", "ListJobs"},
     {"POST", "/v1/jobs", "SubmitJob"},
     {"GET", "/v1/jobs/{id}", "GetJob"},
