@@ -141,17 +141,22 @@ std::optional<std::string_view> EventIn(std::string_view part) {
   return std::nullopt;
 }
 
-absl::StatusOr<ObservedEffect> EvaluateObserved(const Model& model, std::string_view observed,
-                                                const WorkContext& context) {
-  std::optional<std::string_view> condition;
-  std::string rest;
+absl::StatusOr<ObservedParts> SplitObserved(const Model& model, std::string_view observed) {
+  ObservedParts parts;
   for (const std::string_view part : SplitJoint(model.data(), observed)) {
     if (!EventIn(part)) {
-      rest += Concat(rest.empty() ? "" : "; ", part);
-    } else if (std::exchange(condition, EventIn(part))) {
+      parts.rest += Concat(parts.rest.empty() ? "" : "; ", part);
+    } else if (std::exchange(parts.event, EventIn(part))) {
       return absl::InvalidArgumentError("an observation may hold one event; give each a row");
     }
   }
+  return parts;
+}
+
+absl::StatusOr<ObservedEffect> EvaluateObserved(const Model& model, std::string_view observed,
+                                                const WorkContext& context) {
+  WHENABOUTS_ASSIGN(const ObservedParts parts, SplitObserved(model, observed));
+  const auto& [condition, rest] = parts;
   if (!condition) {
     absl::StatusOr<StateValues> chances = EvaluateChances(model, observed, context);
     if (absl::IsInvalidArgument(chances.status()) &&

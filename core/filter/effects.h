@@ -30,6 +30,13 @@ struct ActionEffect {
 // E, if `part` is "becomes(E)".
 std::optional<std::string_view> EventIn(std::string_view part);
 
+// The parts of what was observed. The condition is a view of that text.
+struct ObservedParts {
+  std::optional<std::string_view> event;  // Its condition.
+  std::string rest;
+};
+absl::StatusOr<ObservedParts> SplitObserved(const Model& model, std::string_view observed);
+
 // What was seen beside an event is about the state that the event led to.
 absl::StatusOr<ObservedEffect> EvaluateObserved(const Model& model, std::string_view observed,
                                                 const WorkContext& context);

@@ -6,6 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "core/model/expression/machine.h"
 #include "core/model/expression/syntax.h"
+#include "core/model/expression/tape.h"
 
 namespace whenabouts {
 namespace {
@@ -46,12 +47,17 @@ std::optional<Number> GivenConstants::Open(std::string_view name, Type type, Pos
   const auto given = given_.find(open_.emplace_back(name));
   if (given == given_.end()) return std::nullopt;
   const std::string& text = given->second;
+  const TermId term = Tape::Current() == nullptr ? 0 : Tape::Current()->Parameter(name);
+  if (term != 0 && type != Type::kReal) {
+    diagnostics_.Malformed(position, "the constant ", Quoted(name), " is ", TypeName(type),
+                           ", but only one of type double can be fitted");
+  }
   auto value = text.size() > kLongestValue ? std::nullopt : ParseValue(text, type);
   if (!value) {
     diagnostics_.Malformed(position, "the constant ", Quoted(name), " must be ", Expectation(type),
                            ", but --const gives it ", Quoted(text));
   }
-  return value;
+  return value ? std::optional(value->WithTerm(term)) : std::nullopt;
 }
 
 void GivenConstants::Defined(std::string_view name, Position position) {

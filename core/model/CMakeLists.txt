@@ -8,7 +8,7 @@ whenabouts_library(model
           expression/calculator.cc expression/expressions.cc expression/lexer.cc
           expression/long_arithmetic.cc expression/machine.cc expression/number.cc
           expression/operators.cc expression/program.cc expression/syntax.cc
-          expression/text_cursor.cc
+          expression/tape.cc expression/text_cursor.cc
           state_space/chain_builder.cc state_space/explorer.cc state_space/guard_index.cc
           state_space/initial_state.cc state_space/network.cc state_space/network_rules.cc
           state_space/reward_sums.cc state_space/state_layout.cc state_space/state_table.cc

@@ -10,6 +10,7 @@
 #include "core/base/status_macros.h"
 #include "core/model/actions/bound_action.h"
 #include "core/model/actions/state_finder.h"
+#include "core/model/expression/tape.h"
 #include "core/model/state_space/growth.h"
 
 namespace whenabouts {
@@ -68,8 +69,10 @@ class ActionRows {
     const std::vector<double>& start = model_.chain.initial_distribution;
     if (start.empty()) row_.emplace_back(model_.chain.initial_state, chance);
     if (start_.empty()) {
+      const std::vector<Traced>& traced = model_.traced_start;
       for (StateIndex state = 0; state < start.size(); ++state) {
-        if (start[state] > 0) start_.emplace_back(state, Number::Shortest(start[state]));
+        const TermId term = state < traced.size() ? traced[state].term : 0;
+        if (start[state] > 0) start_.emplace_back(state, Number::Shortest({start[state], term}));
       }
     }
     for (const auto& [state, share] : start_) {
@@ -222,6 +225,7 @@ absl::StatusOr<ActionMatrix> EvaluateAction(const Model& model, std::string_view
   Diagnostics& diagnostics = rows.diagnostics();
   const std::size_t states = model.chain().states();
   const std::size_t limit = model.data().limits.max_transitions;
+  const bool is_traced = Tape::Current() != nullptr;
   ActionMatrix result;
   SparseMatrix& matrix = result.chances;
   GrowTo(result.undefined, states, diagnostics);
@@ -237,6 +241,7 @@ absl::StatusOr<ActionMatrix> EvaluateAction(const Model& model, std::string_view
       for (const auto& [target, chance] : rows.row()) {
         matrix.column.push_back(target);
         matrix.value.push_back(chance.nearest());
+        if (is_traced) result.terms.push_back(chance.term());
       }
     }
     matrix.row_start.push_back(matrix.column.size());

@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "core/base/work_context.h"
+#include "core/model/expression/traced.h"
 #include "core/model/model.h"
 
 // An action is what someone did to the asset, such as a repair: a PRISM update, perhaps with
@@ -27,6 +28,7 @@ struct ActionMatrix {
   // that do not add up to 1, or in which a renewal has no meaning. That is a mistake only if the
   // asset can be in one of them.
   StateSet undefined;
+  std::vector<TermId> terms;  // Of the entries, if a tape is in scope (expression/tape.h).
 };
 
 // `model` includes the states that the action leads to.

@@ -9,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "core/base/work_context.h"
 #include "core/model/ctmc.h"
+#include "core/model/expression/traced.h"
 
 // A model as the rest of the core sees it, whatever file it came from. Its *chain* is the states,
 // the rates between them and where it starts (ctmc.h). A *label* names a set of states, a
@@ -21,6 +22,7 @@ namespace whenabouts {
 struct StateValues {
   std::vector<double> values;
   bool boolean = false;
+  std::vector<TermId> terms;  // Of the values, while a fit builds the model.
 };
 
 struct ModelData;

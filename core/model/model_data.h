@@ -27,10 +27,20 @@ using NameMap = std::map<std::string, Value, std::less<>>;
 
 class Rules;
 
+// One of the transitions that make up a rate of the chain.
+struct TracedRate {
+  StateIndex from = 0;
+  StateIndex to = 0;
+  Traced rate;
+};
+
 // What every reader fills in and a Model holds. A plain value.
 struct ModelData {
   Ctmc chain;
   std::size_t transitions = 0;
+  // The chain's rates and initial distribution again, if a tape was in scope (expression/tape.h).
+  std::vector<TracedRate> traced_rates;
+  std::vector<Traced> traced_start;  // May leave out the last states.
 
   StateLayout layout;
   std::vector<Word> states;  // Packed, in the chain's order. May be empty without variables.

@@ -15,7 +15,7 @@ namespace whenabouts {
 // Replaces some elements of a fault tree by new ones. Not thread-safe.
 class Renewal {
  public:
-  using Report = absl::FunctionRef<void(const Word* state, double chance)>;
+  using Report = absl::FunctionRef<void(const Word* state, Traced chance)>;
 
   virtual ~Renewal() = default;
 

@@ -4,6 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "core/model/expression/machine.h"
+#include "core/model/expression/tape.h"
 #include "core/model/state_space/growth.h"
 
 namespace whenabouts {
@@ -191,6 +192,7 @@ StateValues StateEvaluator::Values(ExprId id) {
 
   StateValues result{.boolean = expressions_[id].type == Type::kBool};
   if (!GrowTo(result.values, states, diagnostics_)) return {};
+  const bool is_traced = Tape::Current() != nullptr;
   const std::size_t cost = 1 + machine.program().code.size() / 8;
   for (std::size_t state = 0; state < states; ++state) {
     double* const inputs = machine.BeginState();
@@ -199,6 +201,7 @@ StateValues StateEvaluator::Values(ExprId id) {
     }
     for (const auto& [input, holds] : used_sets) inputs[input] = holds[state] ? 1 : 0;
     result.values[state] = machine.Run(0);
+    if (is_traced) result.terms.push_back(machine.RunExactly(0).term());
     if (machine.failed()) {
       diagnostics_.Fail(machine.Failure(expressions_, " in " + model_.NameState(state)));
     }

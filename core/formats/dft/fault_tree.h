@@ -20,8 +20,8 @@ struct Element {
   Kind kind = Kind::kEvent;
   std::uint32_t threshold = 0;  // Of a voting gate, which AND and OR are too.
   bool exclusive = false;       // Whether a priority gate rejects simultaneous failures.
-  double rate = 0;              // Of each phase.
-  double dormant_rate = 0;
+  Traced rate;                  // Of each phase.
+  Traced dormant_rate;
   double dormancy = 1;
   std::uint16_t phases = 1;
 
@@ -33,8 +33,8 @@ struct Element {
 
 // How a draw may go. Each chance is rounded on its own, as 1 - hit would lose a small miss.
 struct Chances {
-  double hit = 0;
-  double miss = 1;
+  Traced hit;
+  Traced miss{1};
 };
 
 // An FDEP or PDEP. A constant-probability event is one that needs no trigger.

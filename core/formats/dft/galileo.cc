@@ -217,16 +217,16 @@ class Parser {
       Attribute(*word, statement, rates);
     }
     const Number dormant = Number::Apply(Op::kMultiply, rates.active, rates.dormancy);
-    event.rate = rates.active.nearest();
+    event.rate = rates.active.traced();
     event.dormancy = rates.dormancy.nearest();
-    event.dormant_rate = dormant.nearest();
+    event.dormant_rate = dormant.traced();
     if (keys.contains("prob") && (keys.contains("lambda") || keys.contains("phases"))) {
       diagnostics_.Unsupported(event.position, "the event ", Quoted(event.name),
                                " has both prob= and a rate, which is not supported");
     } else if (!keys.contains("prob") && !keys.contains("lambda")) {
       diagnostics_.Malformed(event.position, "the event ", Quoted(event.name),
                              " needs lambda= or prob=");
-    } else if (std::isinf(event.dormant_rate)) {
+    } else if (std::isinf(event.dormant_rate.value)) {
       diagnostics_.Malformed(event.position, "the dormant rate is infinite");
     } else if (dormant.Underflows()) {
       diagnostics_.Malformed(event.position,
@@ -280,7 +280,7 @@ class Parser {
           word.position, KeyOf(word),
           miss.nearest() < 0 ? " is above 1" : " is not 1, but too near it for a double");
     }
-    return {hit.nearest(), miss.nearest()};
+    return {hit.traced(), miss.traced()};
   }
 
   // What follows the word's '='. Within the range, also after an error.

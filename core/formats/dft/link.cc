@@ -36,7 +36,7 @@ class Linker {
     tree_.top = ids_[*top];
     for (const Role role : {Role::kElement, Role::kDependency}) {
       for (std::size_t i = 0; i < statements_.size(); ++i) {
-        if (statements_[i].role == role && statements_[i].draw.hit > 0) AddDependency(i);
+        if (statements_[i].role == role && statements_[i].draw.hit.value > 0) AddDependency(i);
       }
     }
     for (std::size_t i = 0; i < statements_.size(); ++i) {

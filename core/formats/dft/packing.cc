@@ -34,7 +34,8 @@ Packing::Packing(const FaultTree& tree, const Configuration& start,
     }
   }
   for (std::size_t i = 0; i < tree.dependencies.size(); ++i) {
-    if (tree.dependencies[i].draw.miss > 0) AddCode(tree.elements.size() + i, {.counter = kMissed});
+    if (tree.dependencies[i].draw.miss.value > 0)
+      AddCode(tree.elements.size() + i, {.counter = kMissed});
   }
   model.layout = layout_;
 }

@@ -115,7 +115,7 @@ std::set<ElementId> Renewer::Needs() const {
     const Dependency& cause = tree_.dependencies[index];
     if (cause.trigger) needs.insert(*cause.trigger);
     // A draw is remembered for as long as one of them works.
-    if (cause.draw.miss > 0) needs.insert(cause.dependents.begin(), cause.dependents.end());
+    if (cause.draw.miss.value > 0) needs.insert(cause.dependents.begin(), cause.dependents.end());
   }
   return needs;
 }
@@ -141,7 +141,7 @@ bool Renewer::IsHeldDown(ElementId event, const Configuration& cells) const {
   return std::ranges::any_of(tree_.elements[event].causes, [&](std::uint32_t index) {
     const Dependency& cause = tree_.dependencies[index];
     return cause.trigger && cells[*cause.trigger].failed() &&
-           (cause.draw.miss == 0 || cells[tree_.elements.size() + index].counter == kHit);
+           (cause.draw.miss.value == 0 || cells[tree_.elements.size() + index].counter == kHit);
   });
 }
 

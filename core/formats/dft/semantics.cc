@@ -163,7 +163,7 @@ std::optional<std::uint32_t> Semantics::Cascade(Configuration& cells, Diagnostic
     std::uint16_t& draw = cells[tree_.elements.size() + index].counter;
     if (std::ranges::none_of(dependency.dependents, working)) {
       draw = kNotDrawn;  // It no longer matters, so it must not tell states apart.
-    } else if (dependency.draw.miss > 0 && draw == kNotDrawn) {
+    } else if (dependency.draw.miss.value > 0 && draw == kNotDrawn) {
       return index;
     } else if (draw != kMissed && std::ranges::any_of(dependency.dependents, fails_now)) {
       next = 0;

@@ -25,7 +25,7 @@ std::vector<ElementId> FreeEvents(const FaultTree& tree, const Configuration& st
     for (const ElementId child : element.children) {
       if (entangled[id]) entangled[child] = true;
     }
-    const bool can_fail = (start[id].dormant ? element.dormant_rate : element.rate) > 0;
+    const bool can_fail = (start[id].dormant ? element.dormant_rate : element.rate).value > 0;
     if (can_fail && !entangled[id] && element.causes.empty()) events.push_back(id);
   }
   return events;

@@ -44,11 +44,11 @@ class Stepper {
     for (ElementId id = 0; id < tree_.elements.size(); ++id) {
       const Element& event = tree_.elements[id];
       if (event.kind != Kind::kEvent) break;  // Events come first.
-      const double rate = source_[id].dormant ? event.dormant_rate : event.rate;
-      if (!source_[id].working() || rate == 0 || !diagnostics_.Continue(cost_ / 16)) continue;
+      const Traced rate = source_[id].dormant ? event.dormant_rate : event.rate;
+      if (!source_[id].working() || rate.value == 0 || !diagnostics_.Continue(cost_ / 16)) continue;
       next_ = source_;
       if (++next_[id].counter == event.phases && !semantics_.Fail(id, next_)) continue;
-      Settle(rate, [&](double share) { Pack(state, explorer.AddSuccessor(share)); });
+      Settle(rate, [&](Traced share) { Pack(state, explorer.AddSuccessor(share)); });
     }
   }
 
@@ -72,7 +72,7 @@ class Stepper {
 
   void SettleAll(const Word* state, std::string_view when, Renewal::Report report) {
     std::size_t outcomes = 0;
-    Settle(1, [&](double probability) {
+    Settle({1}, [&](Traced probability) {
       Pack(state, target_.data());
       report(target_.data(), probability);
       if (++outcomes > kMaxOutcomes) {
@@ -83,7 +83,7 @@ class Stepper {
   }
 
   // Takes `next_` through the dependencies, and reports each outcome with its share of `weight`.
-  void Settle(double weight, absl::FunctionRef<void(double)> report) {
+  void Settle(Traced weight, absl::FunctionRef<void(Traced)> report) {
     while (diagnostics_.Continue(cost_ / 16)) {
       if (const std::optional<std::uint32_t> index = semantics_.Cascade(next_, diagnostics_)) {
         // What has just become irrelevant needs no draw.
@@ -95,11 +95,11 @@ class Stepper {
         draw = kHit;
         undecided_.emplace_back(next_, weight * dependency.draw.hit);
         draw = kMissed;
-        weight *= dependency.draw.miss;
+        weight = weight * dependency.draw.miss;
         continue;
       }
       Reduce();
-      if (weight == 0) {
+      if (weight.value == 0) {
         diagnostics_.Malformed({}, "an outcome of the tree's draws is too unlikely for a double");
       }
       report(weight);
@@ -117,7 +117,7 @@ class Stepper {
   Configuration source_;
   Configuration next_;
   std::vector<Word> target_;
-  std::vector<std::pair<Configuration, double>> undecided_;
+  std::vector<std::pair<Configuration, Traced>> undecided_;
   std::size_t cost_ = 0;  // Of one pass over the tree.
 };
 
@@ -229,7 +229,7 @@ void BuildTree(const FaultTree& tree, const std::optional<std::vector<ElementId>
   model.rules = rules;
   Stepper stepper = rules->MakeStepper(diagnostics);
   Explorer explorer(model, limits, diagnostics);
-  stepper.Start([&](const Word* state, double chance) { explorer.AddInitial(state, chance); });
+  stepper.Start([&](const Word* state, Traced chance) { explorer.AddInitial(state, chance); });
   explorer.Run([&](const Word* state) { stepper.Expand(state, explorer); });
 }
 

@@ -116,17 +116,17 @@ class DrnReader {
     }
   }
 
-  double Value(std::string_view word) {
-    if (const std::optional<double> plain = ParseNumber(word)) return *plain;
+  Traced Value(std::string_view word) {
+    if (const std::optional<double> plain = ParseNumber(word)) return {*plain};
     if (const auto found = placeholders_.find(word); found != placeholders_.end()) {
       return found->second;
     }
-    if (!diagnostics_.Continue(lines_.line().size() / 32)) return 0;
+    if (!diagnostics_.Continue(lines_.line().size() / 32)) return {};
     if (word.starts_with('$')) {
       diagnostics_.Malformed(lines_.PositionOf(word), "unknown placeholder ", Quoted(word));
     }
-    return word.starts_with('[') ? lines_.Number(word)
-                                 : parameters_.Value(word, lines_.PositionOf(word)).nearest();
+    return word.starts_with('[') ? Traced{lines_.Number(word)}
+                                 : parameters_.Value(word, lines_.PositionOf(word)).traced();
   }
 
   // Reads the lines of one state. Returns whether another follows.
@@ -139,7 +139,7 @@ class DrnReader {
       diagnostics_.Malformed(position, "expected state ", state, "; states are listed in order");
     }
     const bool has_exit_rate = lines_.Accept('!');
-    const double exit_rate = has_exit_rate ? Value(ExitRateText()) : 0;
+    const double exit_rate = has_exit_rate ? Value(ExitRateText()).value : 0;
     Store(ReadRewards(), 1, &RewardStructure::state, state);
     while (!lines_.AtLineEnd()) AddLabel(lines_.Name(), state);
 
@@ -184,16 +184,17 @@ class DrnReader {
     const StateIndex target = lines_.State(states_);
     lines_.Expect(':');
     const std::string_view word = lines_.Until("");
-    const double rate = lines_.CheckRate(Value(word), word);
+    Traced rate = Value(word);
+    rate.value = lines_.CheckRate(rate.value, word);
     builder.Add(target, rate);
-    return rate;
+    return rate.value;
   }
 
   std::vector<double> ReadRewards() {
     std::vector<double> values;
     if (!lines_.Accept('[')) return values;
     do {
-      values.push_back(Value(lines_.Until(",]")));
+      values.push_back(Value(lines_.Until(",]")).value);
     } while (lines_.Accept(','));
     lines_.Expect(']');
     std::vector<RewardStructure>& all = model_.rewards;
@@ -225,7 +226,7 @@ class DrnReader {
   Diagnostics& diagnostics_;
   LineReader lines_;
   Parameters parameters_;
-  NameMap<double> placeholders_;
+  NameMap<Traced> placeholders_;
   NameMap<std::vector<StateIndex>> labels_;
   std::size_t states_ = 0;
   Position states_position_;

@@ -130,6 +130,21 @@ ExprId Names::Define(std::string_view name, Symbol& symbol, Position use) {
   return *symbol.value;
 }
 
+std::string_view Names::LackOf(Symbol& symbol) {
+  if (symbol.value || symbol.lack) return symbol.lack.value_or("");
+  const Source::Definition& definition = *symbol.definition;
+  // Set first, so that a circle ends. Define reports it.
+  symbol.lack = definition.value.empty() ? definition.name.text : "";
+  const NestingGuard guard(depth_, symbol.position, diagnostics_);
+  for (const SyntaxNode& node : definition.value.postfix) {
+    if (!symbol.lack->empty() || !diagnostics_.Continue()) break;
+    auto& table = node.quoted ? labels_ : symbols_;
+    if (const auto used = table.find(node.name); used != table.end())
+      symbol.lack = LackOf(used->second);
+  }
+  return *symbol.lack;
+}
+
 void Names::Publish() {
   ModelData& model = reading_.model;
   // In the order of the text, in which definitions seldom refer forwards and so nest little.
@@ -139,8 +154,11 @@ void Names::Publish() {
       if (!diagnostics_.Continue()) return;
       const std::string_view name = definition.name.text;
       Symbol& symbol = (are_labels ? labels_ : symbols_).at(name);
-      if (definition.value.empty() && !symbol.value) {
-        model.unavailable.emplace(name, GivenConstants::kMissingReason);
+      if (const std::string_view lack = LackOf(symbol); !lack.empty()) {
+        model.unavailable.emplace(
+            name, definition.value.empty()
+                      ? GivenConstants::kMissingReason
+                      : Concat("needs ", Quoted(lack), ", which ", GivenConstants::kMissingReason));
       } else {
         (are_labels ? model.labels : model.symbols)
             .emplace(name, Define(name, symbol, symbol.position));

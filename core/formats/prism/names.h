@@ -35,6 +35,7 @@ class Names {
     const Source::Definition* definition = nullptr;
     std::optional<ExprId> value;
     bool in_progress = false;
+    std::optional<std::string_view> lack;  // See LackOf.
   };
 
   // Declares everything but the variables.
@@ -50,7 +51,8 @@ class Names {
   ExprId Bind(const Syntax& syntax, Type type, std::string_view what, Scope* scope = nullptr);
   double Value(const Syntax& syntax, Type type, std::string_view what, Scope* scope = nullptr);
 
-  // Checks every definition, used or not, and makes it known to the model.
+  // Checks every definition, used or not, and makes it known to the model. One that needs a
+  // constant without a value is an error only where it is used.
   void Publish();
 
  private:
@@ -58,6 +60,8 @@ class Names {
                const Symbol& symbol);
   ExprId BindAnyType(const Syntax& syntax, Scope* scope);
   ExprId Resolve(const SyntaxNode& name, Scope* scope);
+  // Such a constant that it needs, or empty.
+  std::string_view LackOf(Symbol& symbol);
   ExprId Define(std::string_view name, Symbol& symbol, Position use);
 
   const Source& source_;

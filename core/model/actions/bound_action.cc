@@ -204,9 +204,9 @@ bool BoundAction::Apply(StateIndex index, const Word* state, std::string* why) {
 bool BoundAction::Take(Branch& branch, const Number& chance, const Word* state) {
   if (branch.renewal != nullptr) {
     const std::optional<std::string> refusal =
-        branch.renewal->Apply(state, [&](const Word* target, double share) {
+        branch.renewal->Apply(state, [&](const Word* target, Traced share) {
           Number product = chance;
-          if (share != 1)
+          if (share.value != 1)
             calculator_.Apply(Op::kMultiply, chance, Number::Shortest(share), product);
           AddMove(product, target);
         });

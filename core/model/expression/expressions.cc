@@ -119,7 +119,10 @@ ExprId Expressions::Fold(const ExprNode& node, Diagnostics& diagnostics) {
     const double value = Apply(node.op, node.type, (*this)[first].value, (*this)[last].value);
     return InIntegerRange(value) ? Constant(node.type, value, node.position) : Add(node);
   }
-  const Number value = Number::Apply(node.op, NumberOf(first), NumberOf(last));
+  const Number a = NumberOf(first);
+  const Number b = NumberOf(last);
+  if (node.type != Type::kReal && (a.term() | b.term()) != 0) return Add(node);
+  const Number value = Number::Apply(node.op, a, b);
   diagnostics.Continue(kStepsPerLongOperation);
   const bool fits = node.type == Type::kReal || InIntegerRange(value.nearest());
   return fits ? Constant(node.type, value, node.position) : Add(node);

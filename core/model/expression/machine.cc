@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/model/expression/tape.h"
+
 namespace whenabouts {
 
 Machine::Machine(Program program, const StoredReals& reals, Diagnostics& diagnostics)
@@ -19,10 +21,13 @@ void Machine::LoadRealInput(std::uint32_t index) {
 inline bool Machine::ComputeExactly(const Program::Instruction& step) {
   Number& result =
       step.type == Type::kReal ? program_.numbers[program_.number_of[step.target]] : whole_result_;
-  if (!calculator_.Apply(step.op, NumberIn(step.a, whole_left_), NumberIn(step.b, whole_right_),
-                         result)) {
+  const Number& a = NumberIn(step.a, whole_left_);
+  const Number& b = NumberIn(step.b, whole_right_);
+  if ((a.term() | b.term()) != 0 && step.type != Type::kReal && Tape::Current() != nullptr) {
+    fault_ = &step;
     return false;
   }
+  if (!calculator_.Apply(step.op, a, b, result)) return false;
   if (step.type == Type::kInt && !InIntegerRange(result.nearest())) {
     fault_ = &step;
     return false;
@@ -95,6 +100,13 @@ absl::Status Machine::Failure(const Expressions& expressions,
 }
 
 std::string Machine::Cause() const {
+  for (const std::uint32_t operand : {fault_->a, fault_->b}) {
+    const std::uint32_t place = program_.number_of[operand];
+    const TermId term = place == 0 ? 0 : program_.numbers[place].term();
+    if (term == 0 || Tape::Current() == nullptr) continue;
+    return Concat(Quoted(Tape::Current()->ParameterIn(term)), " cannot be fitted, since ",
+                  Quoted(Spelling(fault_->op)), " makes the model change with it by jumps");
+  }
   const std::vector<double>& registers = program_.registers;
   return ExplainIntegerFault(fault_->op, registers[fault_->a], registers[fault_->b]);
 }

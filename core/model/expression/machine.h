@@ -42,7 +42,8 @@ class Machine {
     return NumberIn(program_.entries[handle].result, whole_result_);
   }
 
-  // Whether an integer operation has overflowed or was undefined.
+  // Whether an integer operation has overflowed or was undefined, or one that jumps has met a
+  // parameter of a fit.
   bool failed() const { return fault_ != nullptr; }
   // Its place and cause, followed by `circumstances`.
   absl::Status Failure(const Expressions& expressions, std::string_view circumstances) const;

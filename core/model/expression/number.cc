@@ -8,6 +8,8 @@
 #include <string>
 #include <utility>
 
+#include "core/model/expression/tape.h"
+
 namespace whenabouts {
 namespace {
 
@@ -84,6 +86,7 @@ Number Number::Shortest(double value) {
 }
 
 bool Number::ApplyQuickly(Op op, const Number& a, const Number& b, Number& result) {
+  if ((a.term_ | b.term_) != 0) return false;
   if (op == Op::kToReal) {
     result = a;
     return true;
@@ -100,6 +103,12 @@ bool Number::ApplyQuickly(Op op, const Number& a, const Number& b, Number& resul
   }
   return a.form_ == Form::kFraction && (b.form_ == Form::kFraction || Arity(op) == 1) &&
          ApplyToFractions(op, a, b, result);
+}
+
+Number Number::ApplyAndRecord(Op op, const Number& a, const Number& b) {
+  Tape* const tape = Tape::Current();
+  return Apply(op, a.WithTerm(0), b.WithTerm(0))
+      .WithTerm(tape == nullptr ? 0 : tape->Record(op, a.traced(), b.traced()));
 }
 
 // Results are not reduced, as that would take longer than all the rest.
@@ -146,14 +155,14 @@ bool Number::ApplyToFractions(Op op, const Number& a, const Number& b, Number& r
 
 bool Number::IsStoredAs(const Number& other) const {
   return std::bit_cast<Word>(nearest_) == std::bit_cast<Word>(other.nearest_) &&
-         form_ == other.form_ && first_ == other.first_ && second_ == other.second_ &&
-         (words_ == other.words_ || *words_ == *other.words_);
+         form_ == other.form_ && term_ == other.term_ && first_ == other.first_ &&
+         second_ == other.second_ && (words_ == other.words_ || *words_ == *other.words_);
 }
 
 std::size_t Number::Hash() const {
   constexpr Word kSpread = 0x9E3779B97F4A7C15;
   return (static_cast<Word>(first_) * kSpread + static_cast<Word>(second_)) * kSpread +
-         std::bit_cast<Word>(nearest_);
+         std::bit_cast<Word>(nearest_) + term_;
 }
 
 }  // namespace whenabouts

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/model/expression/operators.h"
+#include "core/model/expression/traced.h"
 
 namespace whenabouts {
 
@@ -30,17 +31,27 @@ class Number {
   static std::optional<Number> Parse(std::string_view text);
   // The shortest decimal that rounds to `value`.
   static Number Shortest(double value);
+  static Number Shortest(Traced number) { return Shortest(number.value).WithTerm(number.term); }
 
   // The value of an operator on numbers; with one operand, `b` is ignored. True is 1.
   static Number Apply(Op op, const Number& a, const Number& b) {
     Number result;
-    return ApplyQuickly(op, a, b, result) ? result : ApplySlowly(op, a, b);
+    if (ApplyQuickly(op, a, b, result)) return result;
+    return (a.term_ | b.term_) == 0 ? ApplySlowly(op, a, b) : ApplyAndRecord(op, a, b);
   }
   // The same if that takes only nanoseconds, and else false. `result` may be an operand.
   static bool ApplyQuickly(Op op, const Number& a, const Number& b, Number& result);
 
   // The nearest double. Adding 0 turns -0 into 0.
   double nearest() const { return nearest_ + 0; }
+  // How it follows from the parameters of a fit; see tape.h.
+  TermId term() const { return term_; }
+  Traced traced() const { return {nearest(), term_}; }
+  Number WithTerm(TermId term) const {
+    Number number = *this;
+    number.term_ = term;
+    return number;
+  }
   bool IsZero() const { return form_ == Form::kFraction && first_ == 0; }
   // Whether it is not 0, although its nearest double is.
   bool Underflows() const { return nearest_ == 0 && !IsZero(); }
@@ -78,10 +89,12 @@ class Number {
     // Both are exact, so the division is the one rounding.
     nearest_ = static_cast<double>(first_) / static_cast<double>(second_);
     form_ = Form::kFraction;
+    term_ = 0;
     if (words_) words_.reset();
     return true;
   }
   static bool ApplyToFractions(Op op, const Number& a, const Number& b, Number& result);
+  static Number ApplyAndRecord(Op op, const Number& a, const Number& b);
   // These two are in long_arithmetic.cc.
   static Number ApplySlowly(Op op, const Number& a, const Number& b);
   static Number FromDigits(std::string_view digits, std::int64_t exponent, bool negative);
@@ -90,6 +103,7 @@ class Number {
   std::int64_t first_ = 0;
   std::int64_t second_ = 1;
   Form form_ = Form::kFraction;
+  TermId term_ = 0;
   std::shared_ptr<const std::vector<Word>> words_;
 };
 

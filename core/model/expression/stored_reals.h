@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "core/model/expression/number.h"
+#include "core/model/expression/tape.h"
 
 namespace whenabouts {
 
@@ -13,12 +14,14 @@ class StoredReals {
  public:
   // False if its nearest double stands for another number already.
   bool Add(const Number& number) {
+    NoteIfTraced(number);
     const auto [entry, added] = numbers_.try_emplace(number.nearest(), number);
     if (added) bytes_ += 2 * sizeof(*entry) + number.HeapBytes();
     return added || Equal(entry->second, number);
   }
   // Whether Add would succeed.
   bool Admits(const Number& number) const {
+    NoteIfTraced(number);
     const auto entry = numbers_.find(number.nearest());
     return entry == numbers_.end() || Equal(entry->second, number);
   }
@@ -32,6 +35,10 @@ class StoredReals {
   std::size_t Bytes() const { return bytes_; }
 
  private:
+  static void NoteIfTraced(const Number& number) {
+    if (number.term() != 0 && Tape::Current() != nullptr)
+      Tape::Current()->NoteStored(number.term());
+  }
   static bool Equal(const Number& a, const Number& b) {
     return a.IsStoredAs(b) || Number::Apply(Op::kEqual, a, b).nearest() != 0;
   }

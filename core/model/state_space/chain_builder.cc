@@ -85,7 +85,7 @@ void ChainBuilder::AddUnordered(std::size_t states, std::span<const StateIndex> 
     order[next[sources[i]]++] = i;
   }
   for (std::size_t state = 0, i = 0; state < states && diagnostics_.ok(); ++state) {
-    for (; i < next[state]; ++i) Add(targets[order[i]], rates[order[i]]);
+    for (; i < next[state]; ++i) Add(targets[order[i]], {rates[order[i]]});
     EndRow();
   }
 }

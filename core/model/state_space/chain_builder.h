@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/model/diagnostics.h"
+#include "core/model/expression/tape.h"
 #include "core/model/model_data.h"
 #include "core/model/model_limits.h"
 
@@ -23,8 +24,11 @@ class ChainBuilder {
   bool Admits(std::size_t states, Position position = {});
 
   // Adds to the current row. The rate must be finite and not negative.
-  void Add(StateIndex target, double rate) {
-    if (rate > 0) row_.emplace_back(target, rate);
+  void Add(StateIndex target, Traced rate) {
+    if (!(rate.value > 0)) return;
+    row_.emplace_back(target, rate.value);
+    if (!is_traced_) return;
+    model_.traced_rates.push_back({static_cast<StateIndex>(model_.chain.states()), target, rate});
   }
   void EndRow();
 
@@ -41,6 +45,7 @@ class ChainBuilder {
  private:
   ModelData& model_;
   Diagnostics& diagnostics_;
+  const bool is_traced_ = Tape::Current() != nullptr;
   std::size_t max_states_;
   std::size_t max_transitions_;
   std::vector<std::pair<StateIndex, double>> row_;

@@ -48,11 +48,11 @@ StateIndex Explorer::Include(const Word* state) {
   return index;
 }
 
-void Explorer::AddInitial(const Word* state, double probability) {
+void Explorer::AddInitial(const Word* state, Traced probability) {
   const StateIndex index = Include(state);
   if (!diagnostics_.ok()) return;
   initial_probabilities_.resize(table_.size());
-  initial_probabilities_[index] += probability;
+  initial_probabilities_[index] = initial_probabilities_[index] + probability;
 }
 
 void Explorer::AddRow(Expand expand) {
@@ -94,8 +94,10 @@ void Explorer::Run(Expand expand) {
   model_.states = std::move(table_).TakeStates();
   if (initial_probabilities_.size() > 1) {
     model_.AddLabel("init", std::exchange(initial_states, {0}));
-    GrowTo(initial_probabilities_, model_.chain.states(), diagnostics_);
-    model_.chain.initial_distribution = std::move(initial_probabilities_);
+    std::vector<double>& chances = model_.chain.initial_distribution;
+    for (const Traced& chance : initial_probabilities_) chances.push_back(chance.value);
+    GrowTo(chances, model_.chain.states(), diagnostics_);
+    if (Tape::Current() != nullptr) model_.traced_start = std::move(initial_probabilities_);
   }
   builder_.Finish(std::move(initial_states));
 }

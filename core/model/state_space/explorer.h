@@ -26,7 +26,7 @@ class Explorer {
 
   // Before Run. The probabilities must add up to 1. States that Include adds instead are initial
   // without a probability: any of them may be the start.
-  void AddInitial(const Word* state, double probability);
+  void AddInitial(const Word* state, Traced probability);
 
   // Calls `expand` once for each reachable state, in order, and fills the model's chain and states.
   void Run(Expand expand);
@@ -40,7 +40,7 @@ class Explorer {
 
   // For `expand`: adds a transition of finite, positive rate, and returns its target for the caller
   // to fill in before the next call.
-  Word* AddSuccessor(double rate) {
+  Word* AddSuccessor(Traced rate) {
     if (batch_size_ == batch_rates_.size()) NumberBatch();
     batch_rates_[batch_size_] = rate;
     return batch_.data() + batch_size_++ * words_;
@@ -55,13 +55,13 @@ class Explorer {
   const std::size_t words_;
   ChainBuilder builder_;
   StateTable table_;
-  std::vector<double> initial_probabilities_;
+  std::vector<Traced> initial_probabilities_;
   std::vector<Word> source_;
   std::size_t branches_ = 0;  // Of the state that is being expanded.
 
   std::size_t batch_size_ = 0;
   std::vector<Word> batch_;
-  std::vector<double> batch_rates_;
+  std::vector<Traced> batch_rates_;
   std::vector<std::uint32_t> batch_hashes_;
 };
 

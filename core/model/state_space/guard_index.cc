@@ -28,6 +28,8 @@ std::optional<RangeTest> AsRangeTest(const Expressions& expressions, const ExprN
   if (input->op != Op::kInput || constant->op != Op::kConstant || !std::isfinite(constant->value)) {
     return std::nullopt;
   }
+  // The machine must see a comparison with a parameter of a fit, to refuse it.
+  if (expressions.NumberOf(node.operands[mirrored ? 0 : 1]).term() != 0) return std::nullopt;
   RangeTest test{input->operands[0], constant->value, constant->value};
   if (node.op == Op::kEqual) return test;
   const bool strict =

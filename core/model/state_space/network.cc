@@ -207,7 +207,7 @@ class NetworkBuilder {
       if (total->IsZero()) taken_actions_.push_back(action);
       calculator_.Apply(Op::kAdd, *total, *exact, *total);
     }
-    Word* const target = explorer_.AddSuccessor(rate);
+    Word* const target = explorer_.AddSuccessor(exact->traced());
     for (std::size_t word = 0; word < written_.size(); ++word) {
       target[word] = state_[word];
       written_[word] = 0;
