@@ -28,6 +28,7 @@ if((NOT Whenabouts_FIND_COMPONENTS OR "client" IN_LIST Whenabouts_FIND_COMPONENT
   find_dependency(Protobuf)
   find_dependency(gRPC CONFIG)
   find_dependency(OpenSSL)
+  whenabouts_find_module(nlopt nlopt)
   include("${CMAKE_CURRENT_LIST_DIR}/client.cmake")
   set(Whenabouts_client_FOUND TRUE)
 endif()

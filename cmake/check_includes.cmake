@@ -29,6 +29,8 @@ rule(core/envelope/proof/ ${filter})
 rule(core/envelope/search/ ${filter} core/envelope/proof/)
 rule(core/envelope/ ${filter})
 rule(core/due/ ${filter} core/envelope/envelope.h core/weights/)
+rule(core/draft/ ${model})
+rule(core/fit/ ${filter} core/formats/ core/analysis/start.h)
 rule(core/analysis/ core/)
 
 set(wire ${text} proto/support/ whenabouts/v1/)

@@ -25,7 +25,7 @@ list(TRANSFORM CPACK_DEBIAN_MAIN_PACKAGE_CONTROL_EXTRA PREPEND ${PROJECT_SOURCE_
 set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_DEV_DESCRIPTION "Headers, static libraries and the CMake package.")
 set(CPACK_DEBIAN_DEV_PACKAGE_DEPENDS "libabsl-dev, libexpat1-dev, libgmp-dev, libhwy-dev, \
-libmpfr-dev, libutf8proc-dev, libzip-dev, pkg-config, tzdata")
+libmpfr-dev, libnlopt-dev, libutf8proc-dev, libzip-dev, pkg-config, tzdata")
 set(CPACK_DEBIAN_DEV_PACKAGE_RECOMMENDS
     "libgrpc++-dev, libprotobuf-dev, libssl-dev, protobuf-compiler-grpc")
 
