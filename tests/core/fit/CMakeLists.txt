@@ -1,0 +1,3 @@
+whenabouts_test(fit
+  SOURCES fit_test.cc likelihood_test.cc
+  LINK whenabouts::fit whenabouts::oracle)
