@@ -26,6 +26,8 @@ set_tests_properties(Benchmark.MarksWhatItCutShort PROPERTIES PASS_REGULAR_EXPRE
 add_test(NAME Benchmark.ScaleRuns COMMAND whenabouts_scale --repeats=1 --stations=6 --lengths=40)
 add_test(NAME Benchmark.FleetRuns COMMAND ${WHENABOUTS_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/fleet.py
                                           --program $<TARGET_FILE:whenabouts> --assets 40)
+add_test(NAME Benchmark.FitRuns COMMAND ${WHENABOUTS_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/fit.py
+                                        --program $<TARGET_FILE:whenabouts> --without-msm --rows 1000 2000)
 
 add_executable(whenabouts_load load/fleet.cc load/load.cc load/load_main.cc load/queries.cc
                                ../e2e/process.cc)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstdint>
 #include <functional>
 
 #include "core/base/status_macros.h"
@@ -112,7 +113,7 @@ absl::StatusOr<Flow> Flow::Create(const Generator& generator, std::span<const do
   std::vector<Crossing> crossings =
       flow.ColumnCrossings(identity, flow.rungs_.emplace_back(flow.size(), flow.size()));
   Walker walker;
-  WHENABOUTS_TRY(flow.Backward({}, crossings, walker, context));
+  WHENABOUTS_TRY(flow.Backward(kWalk, crossings, walker, context));
   for (double height = 2 * lowest; height <= longest * (1 + 4 * kSameDuration); height *= 2) {
     WHENABOUTS_ASSIGN(Block square, Multiply(flow.rungs_.back(), flow.rungs_.back(), context));
     flow.rungs_.push_back(std::move(square));
@@ -147,8 +148,8 @@ double Flow::Work(std::size_t side_by_side) const {
     const double typical =
         std::ranges::max(some, {}, &std::pair<double, std::size_t>::second).first;
     ForEachLeg(typical, [&](Rung rung, double jumps) {
-      work += uses * (rung ? 100 + states * states / (side_by_side < kPanelWidth ? 1 : 4)
-                           : walk(jumps, side_by_side));
+      work += uses * (rung != kWalk ? 100 + states * states / (side_by_side < kPanelWidth ? 1 : 4)
+                                    : walk(jumps, side_by_side));
     });
   }
   if (lowest_rung_ == 0) return work;
@@ -173,24 +174,24 @@ void Flow::ForEachLeg(double duration, absl::FunctionRef<void(Rung, double)> leg
   }
   const double jumps = rate_ * duration;
   const auto walks = static_cast<std::size_t>(jumps / Walker::kMostJumps) + 1;
-  for (std::size_t walk = 0; walk < walks; ++walk) leg({}, jumps / static_cast<double>(walks));
+  for (std::size_t walk = 0; walk < walks; ++walk) leg(kWalk, jumps / static_cast<double>(walks));
 }
 
 absl::Status Flow::Backward(Rung rung, std::span<Crossing> crossings, Walker& walker,
                             const WorkContext& context) const {
-  if (!rung) {
+  if (rung == kWalk) {
     return ForEachPanel(crossings, matrix_.size(), context,
                         [&](auto panel) { walker.Backward(matrix_, tail_, panel); });
   }
   WHENABOUTS_ASSIGN(const Block before,
-                    Multiply(rungs_[*rung], Gather(crossings, &Crossing::after, size()), context));
+                    Multiply(rungs_[rung], Gather(crossings, &Crossing::after, size()), context));
   Scatter(before, crossings);
   return absl::OkStatus();
 }
 
 absl::Status Flow::Forward(Rung rung, std::span<Crossing> crossings, Walker& walker,
                            FlowGradient& gradient, const WorkContext& context) const {
-  if (!rung) {
+  if (rung == kWalk) {
     gradient.by_entry.resize(matrix_.size());
     return ForEachPanel(crossings, matrix_.size(), context, [&](auto panel) {
       walker.Forward(matrix_, transposed_, tail_, panel, gradient.by_entry);
@@ -199,8 +200,8 @@ absl::Status Flow::Forward(Rung rung, std::span<Crossing> crossings, Walker& wal
   gradient.by_rung.resize(rungs_.size());
   const Block beliefs = Gather(crossings, &Crossing::vector, size());
   WHENABOUTS_TRY(AddProduct(beliefs, Gather(crossings, &Crossing::after, size()).Transposed(),
-                            gradient.by_rung[*rung], context));
-  WHENABOUTS_ASSIGN(const Block later, Multiply(transposed_rungs_[*rung], beliefs, context));
+                            gradient.by_rung[rung], context));
+  WHENABOUTS_ASSIGN(const Block later, Multiply(transposed_rungs_[rung], beliefs, context));
   Scatter(later, crossings);
   return absl::OkStatus();
 }
@@ -219,7 +220,7 @@ absl::Status Flow::AddToTerms(FlowGradient gradient, std::span<double> by_term,
     const Block identity = Block::Identity(size());
     std::vector<Crossing> crossings = ColumnCrossings(identity, by_rung[0]);
     Walker walker;
-    WHENABOUTS_TRY(Forward({}, crossings, walker, gradient, context));
+    WHENABOUTS_TRY(Forward(kWalk, crossings, walker, gradient, context));
   }
   const Vector& by_entry = gradient.by_entry;
   if (by_entry.empty()) return absl::OkStatus();

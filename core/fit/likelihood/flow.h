@@ -1,8 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -30,8 +28,8 @@ struct FlowGradient {
 // thread-safe; the generator must outlive it.
 class Flow {
  public:
-  // A rung; or without one, a walk.
-  using Rung = std::optional<std::uint8_t>;
+  using Rung = int;  // From 0 up, or kWalk.
+  static constexpr Rung kWalk = -1;
 
   // `side_by_side` is how many histories can share a panel. OUT_OF_RANGE if the rate is too high
   // for the durations.

@@ -15,7 +15,7 @@ namespace {
 
 // The numbers of a batch: enough to fill panels, and few enough to stay in the cache. A large model
 // gets more, until it has a few panels.
-constexpr std::size_t kNumbersPerBatch = 1 << 14;
+constexpr std::size_t kNumbersPerBatch = 1 << 13;
 constexpr std::size_t kLeastHistoriesPerBatch = 4 * kPanelWidth;
 constexpr std::size_t kMostNumbersPerBatch = 1 << 23;
 constexpr std::size_t kMaxNumbersOfAHistory = 1 << 26;
@@ -69,7 +69,7 @@ absl::Status Pass::Add(const History& history) {
   };
   for (const Step& step : history.steps) {
     if (step.kind != Step::Kind::kFlow) {
-      add(&step, {}, 0);
+      if (step.kind != Step::Kind::kSighting || watcher_) add(&step, Flow::kWalk, 0);
       continue;
     }
     valued_.flows[step.index].ForEachLeg(
@@ -80,7 +80,7 @@ absl::Status Pass::Add(const History& history) {
     }
   }
   cursor.next = cursor.end = legs_.size();
-  add(nullptr, {}, 0);
+  add(nullptr, Flow::kWalk, 0);
   cursor.belief = std::exchange(used_, used_ + largest);
   cursor.spare = std::exchange(used_, used_ + largest);
   return absl::OkStatus();
@@ -226,7 +226,7 @@ const Pass::Leg* Pass::GoForward(Cursor& cursor) {
     const Leg* const leg = &legs_[cursor.next];
     const std::span belief(&numbers_[cursor.belief], SizeBefore(*leg));
     if (leg->step->kind == Step::Kind::kSighting) {
-      if (watcher_) watcher_(*cursor.history, *leg->step, belief);
+      watcher_(*cursor.history, *leg->step, belief);
       continue;
     }
     double mass = 0;

@@ -51,7 +51,7 @@ class Pass {
   // A step, or one leg of a flow.
   struct Leg {
     const Step* step = nullptr;  // Null for the end of a history.
-    Flow::Rung rung;
+    Flow::Rung rung = Flow::kWalk;
     double jumps = 0;
     std::size_t place = 0;  // Of the likelihoods before it, in `numbers_`.
     double scale = 1;       // What those have been divided by.

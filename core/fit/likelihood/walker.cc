@@ -14,6 +14,8 @@ namespace {
 constexpr std::size_t kNarrowWidth = 2;
 // A short time still places its rows, and reaches the states nearby.
 constexpr std::size_t kLeastPowers = 4;
+// By then the weights of the longest walk have underflowed.
+constexpr std::size_t kMostPowers = 512;
 
 }  // namespace
 
@@ -30,14 +32,13 @@ class Walker::Panels {
       weight[lane] = std::exp(-jumps[lane]);
     }
     const std::size_t longest = crossings.size() - 1;
-    weights_.clear();
-    for (double count = 1; weights_.size() < kLeastPowers * kWidth || count < 2 * jumps[longest] ||
-                           weight[longest] > tail;
-         ++count) {
-      weights_.insert(weights_.end(), weight.begin(), weight.end());
-      for (std::size_t lane = 0; lane < kWidth; ++lane) weight[lane] *= jumps[lane] * (1 / count);
+    weights_.resize(kMostPowers * kPanelWidth);
+    const double least_powers = std::max<double>(kLeastPowers, 2 * jumps[longest]);
+    while (static_cast<double>(powers_) < least_powers || weight[longest] > tail) {
+      std::ranges::copy(weight, &weights_[powers_++ * kWidth]);
+      const double factor = 1 / static_cast<double>(powers_);
+      for (std::size_t lane = 0; lane < kWidth; ++lane) weight[lane] *= jumps[lane] * factor;
     }
-    powers_ = weights_.size() / kWidth;
   }
 
   void Backward(const StepMatrix& matrix) {

@@ -27,7 +27,7 @@ constexpr const char* kLoadedPump = R"(ctmc
     wear : [0..3] init 0;
     [age] wear < 3 -> pow(c, wear) : (wear' = wear + 1);
     [] wear > 0 -> slow * p : (wear' = wear - 1) + slow * (1 - p) : (wear' = 0);
-    [] wear = 1 -> max(a, 3 * b) - min(b, 0.01) + log(2 + c, 2 + a) : (wear' = 2);
+    [] wear = 1 -> max(5 * b, a) / 2 - min(b, 0.01) + log(2 + c, 2 + a) : (wear' = 2);
   endmodule
   module load
     heavy : bool init false;
