@@ -12,6 +12,13 @@
 // types are plain values, and the functions thread-safe. INVALID_ARGUMENT gives the cause.
 namespace whenabouts {
 
+// With every option, this many grades have 93 parameters. A fit takes 100.
+inline constexpr std::size_t kMaxGrades = 25;
+inline constexpr std::size_t kMaxGradeCharacters = 60;
+inline constexpr std::size_t kMaxPhases = 20;
+// The work of ordering doubles with each code.
+inline constexpr std::size_t kMaxCodesToOrder = 16;
+
 struct DraftOptions {
   std::vector<std::string> grades;  // Users' text, as their log has it.
   bool recovery = false;
@@ -23,7 +30,8 @@ struct Draft {
   std::string text;  // In PRISM's language.
   std::vector<std::string> parameters;
   // For each grade, what a row that reports it has as `observed`. Wherever the language allows, it
-  // is the grade's own text, so that the log needs no legend.
+  // is the grade's own text, so that the log needs no legend. If one grade needs a legend, then so
+  // do all that are numbers.
   std::vector<std::string> observed;
 };
 
@@ -39,7 +47,8 @@ struct GradeOrder {
   std::size_t backwards = 0;
 };
 
-// The order in which assets mostly pass the codes. It fails if the runs do not settle it.
+// The order that the fewest changes go against. Codes that differ only in case are one, in its
+// commonest spelling. It fails if two orders tie, or if the changes go both ways about as often.
 absl::StatusOr<GradeOrder> OrderGrades(std::span<const CodeRun> runs);
 
 }  // namespace whenabouts

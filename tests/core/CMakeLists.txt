@@ -1,6 +1,7 @@
 # One folder for each folder of core/.
 add_subdirectory(analysis)
 add_subdirectory(base)
+add_subdirectory(draft)
 add_subdirectory(envelope)
 add_subdirectory(evidence)
 add_subdirectory(filter)
