@@ -52,8 +52,8 @@ std::string RoutingKeyOf(const Message& request) {
   return KeyIfAmong<v1::AnalyzeRequest, v1::SubmitJobRequest, v1::InspectModelRequest,
                     v1::CreateModelRequest, v1::GetModelRequest, v1::DeleteModelRequest,
                     v1::CreateMonitorRequest, v1::UpdateMonitorRequest, v1::ImportMonitorsRequest,
-                    v1::StreamImportRequest, v1::AnalyzeFleetRequest, v1::InspectLogRequest>(
-      request);
+                    v1::StreamImportRequest, v1::AnalyzeFleetRequest, v1::InspectLogRequest,
+                    v1::FitModelRequest>(request);
 }
 
 }  // namespace whenabouts

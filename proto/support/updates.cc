@@ -119,6 +119,7 @@ v1::Update Brief(const v1::Update& update) {
   if (update.has_at()) brief.set_at(update.at());
   brief.set_at_date(update.at_date());
   if (update.has_due()) *brief.mutable_due() = update.due();
+  if (update.has_estimated_range()) *brief.mutable_estimated_range() = update.estimated_range();
   return brief;
 }
 

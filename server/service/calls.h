@@ -14,7 +14,7 @@ namespace whenabouts {
 ResponseStream StartUnary(Workers& workers, Lane lane, std::stop_token stop,
                           std::function<absl::StatusOr<MessagePtr>(const WorkContext&)> work);
 
-// For a stream of which no message may be missed. `work` sends them through the channel's Append.
+// `work` sends its messages through the channel: by Append if none may be missed, or by Publish.
 ResponseStream StartStream(Workers& workers, Lane lane, std::stop_token stop,
                            std::function<absl::Status(const WorkContext&, ResponseChannel&)> work);
 

@@ -13,6 +13,8 @@
 #include "server/service/messages/to_proto.h"
 #include "server/service/monitors/monitor_import.h"
 #include "server/service/monitors/monitors.h"
+#include "server/service/queries/drafts.h"
+#include "server/service/queries/fits.h"
 #include "server/service/queries/fleets.h"
 #include "server/service/queries/query_runner.h"
 #include "server/service/watch/mirror.h"
@@ -46,6 +48,7 @@ struct Service::Parts {
   Parts(ServiceOptions given, std::unique_ptr<store::Database> opened)
       : options(WithDefaults(std::move(given))), database(std::move(opened)) {
     AddModelMethods();
+    AddLearningMethods();
     AddJobMethods();
     AddMonitorMethods();
     if (database == nullptr) return;
@@ -118,6 +121,25 @@ struct Service::Parts {
     });
   }
 
+  void AddLearningMethods() {
+    Add<v1::FitModelRequest>([this](const auto& request, std::stop_token stop) {
+      auto fit = [this, request](const WorkContext& context, ResponseChannel& channel) {
+        return fits.Run(*request, context, [&channel](v1::FitModelResponse newest) {
+          MessagePtr response = std::make_shared<const v1::FitModelResponse>(std::move(newest));
+          channel.Publish([response = std::move(response)] { return response; });
+        });
+      };
+      return StartStream(workers, Lane::kAnalysis, std::move(stop), std::move(fit));
+    });
+    Add<v1::DraftModelRequest>([this](const auto& request, std::stop_token stop) {
+      auto draft = [request](const WorkContext& context) -> absl::StatusOr<MessagePtr> {
+        WHENABOUTS_ASSIGN(v1::DraftModelResponse response, DraftModelFor(*request, context));
+        return std::make_shared<const v1::DraftModelResponse>(std::move(response));
+      };
+      return StartUnary(workers, Lane::kAnalysis, std::move(stop), std::move(draft));
+    });
+  }
+
   void AddJobMethods() {
     Add(Unary(jobs, &Jobs::Submit));
     Add(Unary(jobs, &Jobs::Get));
@@ -178,6 +200,7 @@ struct Service::Parts {
   Catalog catalog{options, storage, builder};
   QueryRunner runner{options, catalog, builder};
   Fleets fleets{options, runner};
+  Fits fits{options, catalog, runner};
   Jobs jobs{options, storage, runner};
   MonitorEditor editor{options, storage, catalog};
   Monitors monitors{options, storage, runner, editor};

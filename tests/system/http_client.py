@@ -18,6 +18,8 @@ ROUTES = {
     "Analyze": "POST /v1/analyze",
     "AnalyzeFleet": "POST /v1/fleet:analyze",
     "InspectLog": "POST /v1/logs:inspect",
+    "FitModel": "POST /v1/models:fit",
+    "DraftModel": "POST /v1/models:draft",
     "ListJobs": "GET /v1/jobs",
     "SubmitJob": "POST /v1/jobs",
     "GetJob": "GET /v1/jobs/j",

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "core/text/utf8.h"
 #include "proto/support/digest.h"
 #include "proto/support/names.h"
 #include "proto/support/wire_text.h"
@@ -31,6 +32,24 @@ v1::Model WithCacheUsage(store::StoredModel stored, const ModelBuilder& builder)
   return std::move(stored.model);
 }
 
+// A model that stays open is not built, which would find this.
+absl::Status CheckFitBelongs(const v1::Fit& fit, const ModelOutline& outline) {
+  for (const v1::FittedParameter& each : fit.parameters()) {
+    if (outline.valued_constants.contains(each.name())) continue;
+    return Blame(Input::kModel,
+                 absl::InvalidArgumentError("the fit has an estimate of " + Quoted(each.name()) +
+                                            ", but the model has no such constant"));
+  }
+  return absl::OkStatus();
+}
+
+v1::Model WithFittedConstants(v1::Model model, const v1::ModelSource& source) {
+  for (const v1::FittedParameter& each : source.fit().parameters()) {
+    if (source.constants().count(each.name()) == 0) model.add_fitted_constants(each.name());
+  }
+  return model;
+}
+
 }  // namespace
 
 absl::StatusOr<v1::CreateModelResponse> Catalog::Create(const v1::CreateModelRequest& request,
@@ -47,6 +66,7 @@ absl::StatusOr<v1::CreateModelResponse> Catalog::Create(const v1::CreateModelReq
     }
   }
   WHENABOUTS_ASSIGN(store::StoredModel model, Describe(request, context));
+  model.model = WithFittedConstants(std::move(model.model), request.definition().source());
   model.model.set_name(name);
   WHENABOUTS_TRY(context.Check());
   WHENABOUTS_ASSIGN(auto added, storage_.Write(context, [&](Transaction& t) {
@@ -66,6 +86,7 @@ absl::StatusOr<store::StoredModel> Catalog::Describe(const v1::CreateModelReques
     for (const auto& [name, type] : outline.variables) open.add_variables(WireText(name));
     for (const auto& [name, type] : outline.open_constants) open.add_open_constants(WireText(name));
     if (!outline.open_constants.empty()) {
+      WHENABOUTS_TRY(CheckFitBelongs(request.definition().source().fit(), outline));
       return store::StoredModel{open, DigestOf(request.definition()), request.request_id()};
     }
   }
@@ -77,8 +98,9 @@ absl::StatusOr<v1::InspectModelResponse> Catalog::Inspect(const v1::InspectModel
                                                           const WorkContext& context) {
   WHENABOUTS_ASSIGN(const BuiltModel built, builder_.Build(request.definition(), context));
   v1::InspectModelResponse response;
-  *response.mutable_model() =
-      WithCacheUsage({ToProto(built.analyzer->model()), built.digest}, builder_);
+  *response.mutable_model() = WithFittedConstants(
+      WithCacheUsage({ToProto(built.analyzer->model()), built.digest}, builder_),
+      request.definition().source());
   return response;
 }
 
@@ -131,7 +153,7 @@ absl::StatusOr<BuiltModel> Catalog::Load(const store::StoredModel& stored,
     return WithConstants(std::move(definition), constants);
   };
   WHENABOUTS_ASSIGN(const BuiltModel built, builder_.Build(key, context, read));
-  return BuiltModel{built.analyzer, stored.digest};
+  return BuiltModel{built.analyzer, stored.digest, built.fitted};
 }
 
 absl::StatusOr<ModelOutline> Catalog::Outline(const std::string& name, const WorkContext& context) {
@@ -143,6 +165,12 @@ absl::StatusOr<ModelOutline> Catalog::Outline(const std::string& name, const Wor
   WHENABOUTS_ASSIGN(const auto outline,
                     outlines_.GetOrCompute<ModelOutline>(stored.digest, context, read));
   return *outline;
+}
+
+absl::StatusOr<v1::ModelDefinition> Catalog::Definition(const std::string& name,
+                                                        const WorkContext& context) const {
+  WHENABOUTS_ASSIGN(const store::StoredModel stored, Find(storage_, name, context));
+  return DefinitionOf(stored, context);
 }
 
 absl::StatusOr<v1::ModelDefinition> Catalog::DefinitionOf(const store::StoredModel& stored,

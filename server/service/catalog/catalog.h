@@ -39,6 +39,8 @@ class Catalog {
   absl::StatusOr<BuiltModel> Load(const store::StoredModel& stored, const Constants& constants,
                                   const WorkContext& context);
   absl::StatusOr<ModelOutline> Outline(const std::string& name, const WorkContext& context);
+  absl::StatusOr<v1::ModelDefinition> Definition(const std::string& name,
+                                                 const WorkContext& context) const;
 
  private:
   static constexpr std::size_t kOutlineBytes = 16 << 20;

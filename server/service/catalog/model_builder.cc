@@ -3,6 +3,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/formats/dft/track_elements.h"
 #include "proto/support/digest.h"
@@ -19,8 +20,11 @@ constexpr std::size_t kOverheadBytes = 16 << 10;
 
 struct ModelBuilder::Kept {
   std::shared_ptr<const Analyzer> analyzer;
+  std::shared_ptr<const FittedSource> fitted;
 
-  std::size_t Bytes() const { return analyzer->model().Bytes() + kOverheadBytes; }
+  std::size_t Bytes() const {
+    return analyzer->model().Bytes() + (fitted ? fitted->Bytes() : 0) + kOverheadBytes;
+  }
 };
 
 ModelBuilder::ModelBuilder(const ServiceOptions& options)
@@ -33,9 +37,9 @@ absl::StatusOr<BuiltModel> ModelBuilder::Build(const v1::ModelDefinition& defini
   WHENABOUTS_TRY(CheckDefinition(definition));
   std::string digest = DigestOf(definition);
   WHENABOUTS_ASSIGN(const auto kept, models_.GetOrCompute<Kept>(digest, context, [&] {
-    return Load(definition, context);
+    return Load(definition, digest, context);
   }));
-  return BuiltModel{kept->analyzer, std::move(digest)};
+  return BuiltModel{kept->analyzer, std::move(digest), kept->fitted};
 }
 
 absl::StatusOr<BuiltModel> ModelBuilder::Build(
@@ -44,10 +48,10 @@ absl::StatusOr<BuiltModel> ModelBuilder::Build(
   const auto load = [&]() -> absl::StatusOr<Kept> {
     WHENABOUTS_ASSIGN(const v1::ModelDefinition definition, read());
     WHENABOUTS_TRY(CheckDefinition(definition));
-    return Load(definition, context);
+    return Load(definition, digest, context);
   };
   WHENABOUTS_ASSIGN(const auto kept, models_.GetOrCompute<Kept>(digest, context, load));
-  return BuiltModel{kept->analyzer, digest};
+  return BuiltModel{kept->analyzer, digest, kept->fitted};
 }
 
 absl::StatusOr<BuiltModel> ModelBuilder::BuildFor(const Query& query,
@@ -69,15 +73,37 @@ absl::StatusOr<BuiltModel> ModelBuilder::BuildFor(const Query& query,
   return Build(wider, context);
 }
 
+absl::StatusOr<std::shared_ptr<const Analyzer>> ModelBuilder::BuildVaried(
+    const FittedSource& fitted, std::size_t place, const WorkContext& context) {
+  const auto load = [&] {
+    ModelSource source = fitted.source;
+    source.constants[fitted.varied[place].name] = fitted.varied[place].value;
+    return Keep(LoadModel(source, limits_, context));
+  };
+  const std::string key = absl::StrCat(fitted.key, " varied ", place);
+  WHENABOUTS_ASSIGN(const auto kept, models_.GetOrCompute<Kept>(key, context, load));
+  return kept->analyzer;
+}
+
 std::shared_ptr<const Analyzer> ModelBuilder::Peek(const std::string& digest) const {
   const auto kept = models_.Peek<Kept>(digest);
   return kept == nullptr ? nullptr : kept->analyzer;
 }
 
 absl::StatusOr<ModelBuilder::Kept> ModelBuilder::Load(const v1::ModelDefinition& definition,
+                                                      const std::string& key,
                                                       const WorkContext& context) const {
-  auto model = definition.has_chain() ? LoadModel(ChainOf(definition.chain()), limits_, context)
-                                      : LoadModel(SourceOf(definition.source()), limits_, context);
+  if (definition.has_chain()) return Keep(LoadModel(ChainOf(definition.chain()), limits_, context));
+  auto model = LoadModel(SourceOf(definition.source()), limits_, context);
+  if (absl::IsInvalidArgument(model.status()))
+    model = NameFitIn(model.status(), definition.source());
+  WHENABOUTS_ASSIGN(Kept kept, Keep(std::move(model)));
+  kept.fitted = FittedSource::Of(definition.source(), key);
+  return kept;
+}
+
+absl::StatusOr<ModelBuilder::Kept> ModelBuilder::Keep(
+    absl::StatusOr<std::shared_ptr<const Model>> model) const {
   if (!model.ok()) return Blame(Input::kModel, model.status());
   return Kept{std::make_shared<const Analyzer>(*std::move(model), matrices_)};
 }

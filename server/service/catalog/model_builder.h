@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <memory>
 #include <string>
 
@@ -7,6 +8,7 @@
 #include "absl/status/statusor.h"
 #include "core/analysis/analyzer.h"
 #include "core/base/cache.h"
+#include "server/service/catalog/fitted_source.h"
 #include "server/service/common/options.h"
 #include "whenabouts/v1/model.pb.h"
 
@@ -14,8 +16,13 @@ namespace whenabouts {
 
 // A plain value that keeps a model and its cache alive.
 struct BuiltModel {
+  absl::Status CheckUnit(const TimeOptions& time) const {
+    return fitted ? CheckFittedUnit(fitted->time_unit, time) : absl::OkStatus();
+  }
+
   std::shared_ptr<const Analyzer> analyzer;
-  std::string digest;  // Of the definition.
+  std::string digest;                          // Of the definition.
+  std::shared_ptr<const FittedSource> fitted;  // Null unless that has a fit.
 };
 
 // Builds models, and keeps the recent ones within a budget, so that a definition is built once
@@ -32,6 +39,10 @@ class ModelBuilder {
   // Builds a model in which the query's expressions can be evaluated.
   absl::StatusOr<BuiltModel> BuildFor(const Query& query, const v1::ModelDefinition& definition,
                                       const WorkContext& context);
+  // The model with the constant at this place of `fitted.varied` a step higher.
+  absl::StatusOr<std::shared_ptr<const Analyzer>> BuildVaried(const FittedSource& fitted,
+                                                              std::size_t place,
+                                                              const WorkContext& context);
 
   // Null unless it is built.
   std::shared_ptr<const Analyzer> Peek(const std::string& digest) const;
@@ -42,8 +53,9 @@ class ModelBuilder {
  private:
   struct Kept;
 
-  absl::StatusOr<Kept> Load(const v1::ModelDefinition& definition,
+  absl::StatusOr<Kept> Load(const v1::ModelDefinition& definition, const std::string& key,
                             const WorkContext& context) const;
+  absl::StatusOr<Kept> Keep(absl::StatusOr<std::shared_ptr<const Model>> model) const;
 
   const ModelLimits limits_;
   Cache matrices_;

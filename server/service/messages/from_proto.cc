@@ -12,6 +12,7 @@
 #include "core/formats/outline_model.h"
 #include "core/text/utf8.h"
 #include "proto/support/errors.h"
+#include "proto/support/fit.h"
 
 namespace whenabouts {
 namespace {
@@ -130,6 +131,10 @@ absl::Status CheckKnown(const google::protobuf::Message& message) {
 
 absl::Status CheckDefinition(const v1::ModelDefinition& definition) {
   WHENABOUTS_TRY(CheckKnown(definition));
+  if (definition.source().has_fit()) {
+    const absl::Status usable = CheckFit(definition.source().fit());
+    if (!usable.ok()) return BlameAt(Input::kModel, "the model's fit", usable);
+  }
   if (definition.has_chain() || !definition.source().files().empty()) return absl::OkStatus();
   return InvalidRequest("definition needs a source with at least one file, or a chain");
 }
@@ -139,7 +144,7 @@ ModelSource SourceOf(const v1::ModelSource& source) {
   for (const v1::File& file : source.files()) {
     result.files.push_back({file.name().empty() ? "model" : file.name(), file.contents()});
   }
-  for (const auto& [name, value] : source.constants()) result.constants[name] = value;
+  result.constants = ConstantsOf(source);
   return result;
 }
 
@@ -166,6 +171,15 @@ absl::StatusOr<ModelOutline> OutlineOf(const v1::ModelDefinition& definition,
 
 Constants ConstantsOf(const google::protobuf::Map<std::string, std::string>& constants) {
   return {constants.begin(), constants.end()};
+}
+
+Constants ConstantsOf(const v1::ModelSource& source) {
+  Constants constants = ConstantsOf(source.constants());
+  constants.merge(ConstantsOf(source.fit().constants()));
+  for (const v1::FittedParameter& each : source.fit().parameters()) {
+    constants.emplace(each.name(), FormatModelTime(each.estimate()));
+  }
+  return constants;
 }
 
 absl::StatusOr<v1::ModelDefinition> WithConstants(v1::ModelDefinition definition,

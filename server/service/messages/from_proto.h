@@ -42,7 +42,9 @@ ExplicitChain ChainOf(const v1::ExplicitChain& chain);
 absl::StatusOr<ModelOutline> OutlineOf(const v1::ModelDefinition& definition,
                                        const WorkContext& context);
 Constants ConstantsOf(const google::protobuf::Map<std::string, std::string>& constants);
-// Refuses a constant to which the definition gives a value already.
+// Its own, and then those of its fit.
+Constants ConstantsOf(const v1::ModelSource& source);
+// Refuses a constant to which the definition gives a value already, other than by its fit.
 absl::StatusOr<v1::ModelDefinition> WithConstants(v1::ModelDefinition definition,
                                                   const Constants& constants);
 

@@ -53,14 +53,37 @@ absl::StatusOr<v1::LogFormat> RememberedForm(const v1::LogFormat& format) {
   remembered.clear_sheets();
   remembered.clear_legend_file();
   remembered.clear_legend();
-  for (const LegendEntry& entry : read.legend) {
-    v1::LegendEntry& added = *remembered.add_legend();
-    added.set_column(WireText(entry.column));
-    added.set_value(WireText(entry.value));
-    added.set_observed(WireText(entry.observed));
-    added.set_action(WireText(entry.action));
-  }
+  for (const LegendEntry& entry : read.legend) *remembered.add_legend() = ToProto(entry);
   return remembered;
+}
+
+absl::StatusOr<LogOptions> LogOptionsOf(const v1::Evidence& evidence, const TimeOptions& time) {
+  if (!evidence.has_log()) return InvalidRequest("the request needs a log");
+  if (!evidence.observations().empty()) {
+    return InvalidRequest("evidence has both observations and a log; give one of them");
+  }
+  LogOptions options{time};
+  if (!evidence.asset().empty()) options.asset = evidence.asset();
+  WHENABOUTS_ASSIGN(options.format, LogFormatOf(evidence.log_format()));
+  return options;
+}
+
+absl::StatusOr<LogReading> UnderstandLogOf(const v1::Evidence& evidence, const LogOptions& options,
+                                           AssetCount count, const WorkContext& context) {
+  const v1::File& log = evidence.log();
+  auto reading = UnderstandLog(log.name().empty() ? "log" : log.name(), log.contents(), options,
+                               count, context);
+  if (!reading.ok()) return Blame(Input::kEvidence, reading.status());
+  return reading;
+}
+
+v1::LegendEntry ToProto(const LegendEntry& entry) {
+  v1::LegendEntry result;
+  result.set_column(WireText(entry.column));
+  result.set_value(WireText(entry.value));
+  result.set_observed(WireText(entry.observed));
+  result.set_action(WireText(entry.action));
+  return result;
 }
 
 v1::Column ToProto(const Column& column) {

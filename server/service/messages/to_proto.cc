@@ -151,6 +151,7 @@ v1::Update ToProto(const TimedUpdate& report, const UpdateFields& style) {
   result.set_elapsed_seconds(report.elapsed_seconds);
   result.set_stop_reason(StopReasonOf(update.stop_reason));
   result.set_advice(report.advice);
+  if (report.estimated_range) *result.mutable_estimated_range() = *report.estimated_range;
   if (style.verdict) result.set_verdict(VerdictOf(update.verdict));
   for (const OutlookPoint& point : update.outlook) {
     v1::OutlookPoint& added = *result.add_outlook();

@@ -16,6 +16,7 @@ struct TimedUpdate {
   Update update;
   double elapsed_seconds = 0;
   std::string advice;
+  std::optional<v1::EstimatedRange> estimated_range;
 };
 
 // The parts of a question that decide which fields its updates have.

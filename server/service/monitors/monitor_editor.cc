@@ -128,6 +128,7 @@ absl::Status MonitorEditor::Check(MonitorDraft& draft, const WorkContext& contex
   WHENABOUTS_ASSIGN(const ParsedQuery parsed, draft.Finish(options_.max_observations));
   WHENABOUTS_ASSIGN(const BuiltModel model,
                     catalog_.Load(draft.settings().model(), parsed.constants, context));
+  WHENABOUTS_TRY(model.CheckUnit(parsed.time));
   draft.change().model_digest = model.digest;
   if (draft.change().removed &&
       LeavesRestPossible(draft.change().entry.replaced_observation(), parsed.query)) {

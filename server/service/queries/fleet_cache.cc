@@ -12,10 +12,19 @@ constexpr std::size_t kSmallBytes = 16 << 20;
 BuiltModel FleetCache::Adopt(const BuiltModel& model) {
   const MutexLock lock(mutex_);
   if (++analyses_ % kAnalysesBetweenTrims == 0) Trim();
-  Adopted& adopted = adopted_[&model.analyzer->model()];
-  if (adopted.analyzer == nullptr) adopted.analyzer = model.analyzer->WithEmptyCache();
+  return {Use(*model.analyzer), model.digest, model.fitted};
+}
+
+std::shared_ptr<const Analyzer> FleetCache::AdoptVaried(const Analyzer& analyzer) {
+  const MutexLock lock(mutex_);
+  return Use(analyzer);
+}
+
+std::shared_ptr<const Analyzer> FleetCache::Use(const Analyzer& analyzer) {
+  Adopted& adopted = adopted_[&analyzer.model()];
+  if (adopted.analyzer == nullptr) adopted.analyzer = analyzer.WithEmptyCache();
   adopted.used = true;
-  return {adopted.analyzer, model.digest};
+  return adopted.analyzer;
 }
 
 void FleetCache::Trim() {

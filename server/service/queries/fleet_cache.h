@@ -16,6 +16,8 @@ class FleetCache {
  public:
   // The same model, with the fleet's cache in place of its own. Call it once for each analysis.
   BuiltModel Adopt(const BuiltModel& model);
+  // The same for a varied model, of which one analysis may use any number.
+  std::shared_ptr<const Analyzer> AdoptVaried(const Analyzer& analyzer);
 
  private:
   struct Adopted {
@@ -23,6 +25,8 @@ class FleetCache {
     bool used = true;  // Since the last trim.
   };
 
+  std::shared_ptr<const Analyzer> Use(const Analyzer& analyzer)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Trim() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Mutex mutex_;

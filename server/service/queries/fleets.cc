@@ -112,7 +112,7 @@ absl::Status Fleets::Answer(const ModelReference& subject, ParsedQuery& parsed, 
   std::shared_ptr<const TimedUpdate> last;
   WHENABOUTS_TRY(runner_.Run(
       cache.Adopt(model), parsed, start, context,
-      [&last](std::shared_ptr<const TimedUpdate> report) { last = std::move(report); }));
+      [&last](std::shared_ptr<const TimedUpdate> report) { last = std::move(report); }, &cache));
   const MemoryAccount::Scope unlimited(nullptr);
   v1::Update update = ToProto(*last, UpdateFields::Of(parsed));
   if (update.has_max()) answer.mutable_max()->Swap(update.mutable_max());
@@ -123,6 +123,7 @@ absl::Status Fleets::Answer(const ModelReference& subject, ParsedQuery& parsed, 
   answer.set_verdict(update.verdict());
   answer.set_stop_reason(update.stop_reason());
   answer.set_advice(update.advice());
+  if (update.has_estimated_range()) *answer.mutable_estimated_range() = update.estimated_range();
   const v1::Observation as_of = ToProto(Observation{{AsOf(parsed.query)}}, parsed.time.calendar);
   *answer.mutable_as_of() = as_of.window(0);
   answer.set_as_of_text(as_of.window_text());

@@ -8,6 +8,7 @@
 #include "core/base/memory.h"
 #include "server/service/common/deadline.h"
 #include "server/service/messages/log_messages.h"
+#include "server/service/queries/fitted_range.h"
 
 namespace whenabouts {
 
@@ -16,22 +17,12 @@ absl::StatusOr<LogReading> QueryRunner::ReadLog(const ModelReference& subject,
                                                 const TimeOptions& time, AssetCount count,
                                                 const WorkContext& context) const {
   WHENABOUTS_TRY(CheckKnown(evidence));
-  if (!evidence.has_log()) return InvalidRequest("the request needs a log");
-  if (!evidence.observations().empty()) {
-    return InvalidRequest("evidence has both observations and a log; give one of them");
-  }
-  LogOptions options{time};
-  if (!evidence.asset().empty()) options.asset = evidence.asset();
-  WHENABOUTS_ASSIGN(options.format, LogFormatOf(evidence.log_format()));
+  WHENABOUTS_ASSIGN(LogOptions options, LogOptionsOf(evidence, time));
   WHENABOUTS_ASSIGN(options.model, subject.definition != nullptr
                                        ? OutlineOf(*subject.definition, context)
                                        : catalog_.Outline(subject.name, context));
   for (const auto& [name, value] : evidence.constants()) options.model.SetValued(name);
-  const v1::File& log = evidence.log();
-  auto reading = UnderstandLog(log.name().empty() ? "log" : log.name(), log.contents(), options,
-                               count, context);
-  if (!reading.ok()) return Blame(Input::kEvidence, reading.status());
-  return reading;
+  return UnderstandLogOf(evidence, options, count, context);
 }
 
 absl::StatusOr<ParsedQuery> QueryRunner::Read(const ModelReference& subject,
@@ -88,17 +79,31 @@ absl::Status QueryRunner::CheckForAll(const ModelReference& subject, const Parse
 absl::StatusOr<BuiltModel> QueryRunner::ModelOf(const ModelReference& subject,
                                                 const ParsedQuery& parsed,
                                                 const WorkContext& context) const {
-  if (subject.definition == nullptr) return catalog_.Load(subject.name, parsed.constants, context);
-  if (parsed.constants.empty())
-    return builder_.BuildFor(parsed.query, *subject.definition, context);
-  WHENABOUTS_ASSIGN(const v1::ModelDefinition definition,
-                    WithConstants(*subject.definition, parsed.constants));
-  return builder_.BuildFor(parsed.query, definition, context);
+  const auto build = [&]() -> absl::StatusOr<BuiltModel> {
+    if (subject.definition == nullptr)
+      return catalog_.Load(subject.name, parsed.constants, context);
+    if (parsed.constants.empty())
+      return builder_.BuildFor(parsed.query, *subject.definition, context);
+    WHENABOUTS_ASSIGN(const v1::ModelDefinition definition,
+                      WithConstants(*subject.definition, parsed.constants));
+    return builder_.BuildFor(parsed.query, definition, context);
+  };
+  WHENABOUTS_ASSIGN(BuiltModel model, build());
+  WHENABOUTS_TRY(model.CheckUnit(parsed.time));
+  return model;
+}
+
+absl::StatusOr<BuiltModel> QueryRunner::ModelOf(const store::StoredModel& stored,
+                                                const ParsedQuery& parsed,
+                                                const WorkContext& context) const {
+  WHENABOUTS_ASSIGN(BuiltModel model, catalog_.Load(stored, parsed.constants, context));
+  WHENABOUTS_TRY(model.CheckUnit(parsed.time));
+  return model;
 }
 
 absl::Status QueryRunner::Run(const BuiltModel& model, const ParsedQuery& parsed,
                               std::chrono::steady_clock::time_point start, WorkContext context,
-                              const Listener& listener) const {
+                              const Listener& listener, FleetCache* cache) const {
   const Query& query = parsed.query;
   if (IsUnanchored(parsed.time) && query.evidence.empty() && (query.at || query.due)) {
     return Blame(Input::kQuestion,
@@ -111,16 +116,28 @@ absl::Status QueryRunner::Run(const BuiltModel& model, const ParsedQuery& parsed
 
   Allowance allowance{parsed.time_limit_seconds, absl::ToDoubleSeconds(options_.max_time)};
   std::shared_ptr<const TimedUpdate> last;
-  const auto publish = [&](const Update& update) {
+  const auto publish = [&](const Update& update, std::optional<v1::EstimatedRange> range = {}) {
     // A job that is out of memory must still be able to say how far it came.
     const MemoryAccount::Scope unlimited(nullptr);
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-    last = std::make_shared<const TimedUpdate>(update, elapsed.count(),
-                                               AdviceAfter(query, update, allowance));
+    last = std::make_shared<const TimedUpdate>(
+        update, elapsed.count(), AdviceAfter(query, update, allowance), std::move(range));
     listener(last);
   };
+  std::optional<Update> awaiting_range;
+  const auto receive = [&](const Update& update) {
+    if (model.fitted == nullptr || update.stop_reason == StopReason::kRunning)
+      return publish(update);
+    const MemoryAccount::Scope unlimited(nullptr);
+    Update open = awaiting_range.emplace(update);
+    open.stop_reason = StopReason::kRunning;
+    publish(open);
+  };
   const absl::Status status =
-      CatchExceptions([&] { return model.analyzer->Analyze(parsed.query, context, publish); });
+      CatchExceptions([&] { return model.analyzer->Analyze(parsed.query, context, receive); });
+  if (awaiting_range) {
+    publish(*awaiting_range, RangeFromFit(model, query, *awaiting_range, builder_, cache, context));
+  }
   if (status.ok() || last == nullptr) return Blame(Input::kQuestion, status);
   const bool at_limit = absl::IsResourceExhausted(status);
   if (last->update.stop_reason == StopReason::kRunning) {
@@ -128,7 +145,7 @@ absl::Status QueryRunner::Run(const BuiltModel& model, const ParsedQuery& parsed
     Update closing = last->update;
     closing.stop_reason = at_limit ? StopReason::kResourceLimit : StopReason::kCancelled;
     if (at_limit) allowance.exhausted_bytes = options_.max_job_memory;
-    publish(closing);
+    publish(closing, model.fitted ? std::optional(NoRangeBecause(status)) : std::nullopt);
   }
   return at_limit ? absl::OkStatus() : Blame(Input::kQuestion, status);
 }

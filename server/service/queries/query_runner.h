@@ -16,7 +16,8 @@
 // From a request to its updates. A *question* is what is asked, as the API has it, and a *query* is
 // a question with one asset's evidence. A query is *read* from the request, *prepared* by building
 // the model and checking the observations against it, and then *run*. A *fleet* is the assets of
-// one log, each with its own query (fleets.h).
+// one log, each with its own query (fleets.h). A *fit* (fits.h) and a *draft* (drafts.h) read a
+// log in the same way.
 namespace whenabouts {
 
 // The model that a request names. It borrows a definition from the request.
@@ -71,14 +72,14 @@ class QueryRunner {
   absl::StatusOr<BuiltModel> ModelOf(const ModelReference& subject, const ParsedQuery& parsed,
                                      const WorkContext& context) const;
   absl::StatusOr<BuiltModel> ModelOf(const store::StoredModel& stored, const ParsedQuery& parsed,
-                                     const WorkContext& context) const {
-    return catalog_.Load(stored, parsed.constants, context);
-  }
+                                     const WorkContext& context) const;
 
   // If there were updates, the last has a stop reason, and then only a fault of ours is an error.
+  // For a model with a fit, the final bounds come once more before it, since its estimated range
+  // takes time. A fleet passes its `cache`.
   absl::Status Run(const BuiltModel& model, const ParsedQuery& parsed,
                    std::chrono::steady_clock::time_point start, WorkContext context,
-                   const Listener& listener) const;
+                   const Listener& listener, FleetCache* cache = nullptr) const;
 
  private:
   const ServiceOptions& options_;

@@ -20,7 +20,7 @@ using Stage = store::Outcome::Stage;
 // Work that keeps killing its server must not go round the cluster for ever.
 constexpr std::int64_t kMaxAttempts = 10;
 constexpr absl::Duration kSavePeriod = absl::Seconds(1);
-constexpr std::chrono::milliseconds kRetryPause{250};
+constexpr std::chrono::milliseconds kSaveRetryPause{250};
 
 bool IsStoreOutage(const absl::Status& status) {
   const std::string reason = ReasonOf(status);
@@ -108,7 +108,7 @@ absl::StatusOr<bool> LeasedRun::SaveLast(const store::Outcome& outcome, const Wo
     absl::StatusOr<bool> held =
         storage_.Write(context, [&](Transaction& t) { return work_->Save(t, outcome); });
     if (!IsStoreOutage(held.status()) || shutdown.stop_requested()) return held;
-    context.WhileBlocked([] { std::this_thread::sleep_for(kRetryPause); });
+    context.WhileBlocked([] { std::this_thread::sleep_for(kSaveRetryPause); });
   }
 }
 
@@ -157,6 +157,7 @@ v1::Update LeasedRun::UpdateOf(const TimedUpdate& timed, const UpdateFields& fie
   if (!final) {
     update.clear_stop_reason();
     update.clear_advice();
+    update.clear_estimated_range();
   }
   if (earlier_) Tighten(update, *earlier_);
   return update;
