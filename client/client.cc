@@ -4,6 +4,8 @@
 #include <set>
 #include <utility>
 
+#include "proto/support/fit.h"
+
 namespace whenabouts {
 
 absl::Status Client::Analyze(const v1::AnalyzeRequest& request, const std::stop_token& stop,
@@ -29,6 +31,23 @@ absl::Status Client::Analyze(const v1::AnalyzeRequest& request, const std::stop_
   }
   if (absl::IsCancelled(status) && stop.stop_requested()) return absl::OkStatus();
   return status;
+}
+
+absl::Status Client::FitModel(const v1::FitModelRequest& request, const std::stop_token& stop,
+                              const std::function<void(const v1::FitModelResponse&)>& listener) {
+  v1::FitModelResponse last;
+  v1::FitModelResponse response;
+  absl::Status status = Invoke(request, stop, response, [&] {
+    listener(response);
+    last.Swap(&response);
+  });
+  if (!last.has_fit()) return status;
+  // As in Analyze.
+  if (!IsFinal(last.fit())) {
+    last.mutable_fit()->set_state(v1::FIT_STATE_CANCELLED);
+    listener(last);
+  }
+  return absl::IsCancelled(status) && stop.stop_requested() ? absl::OkStatus() : status;
 }
 
 absl::Status Client::StreamImport(

@@ -51,7 +51,7 @@ class Client {
   // cannot connect fails at once.
   static std::unique_ptr<Client> Connect(const std::string& address,
                                          const ConnectionOptions& options = {});
-  // Runs a service of its own, which has no store: it analyses and inspects definitions.
+  // Runs a service of its own, which has no store: it does all that needs only definitions.
   static std::unique_ptr<Client> InProcess();
 
   virtual ~Client() = default;
@@ -79,6 +79,10 @@ class Client {
   absl::StatusOr<v1::InspectLogResponse> InspectLog(const v1::InspectLogRequest& request,
                                                     const std::stop_token& stop = {}) {
     return Unary<v1::InspectLogResponse>(request, stop);
+  }
+  absl::StatusOr<v1::DraftModelResponse> DraftModel(const v1::DraftModelRequest& request,
+                                                    const std::stop_token& stop = {}) {
+    return Unary<v1::DraftModelResponse>(request, stop);
   }
   absl::StatusOr<v1::SubmitJobResponse> SubmitJob(const v1::SubmitJobRequest& request,
                                                   const std::stop_token& stop = {}) {
@@ -153,6 +157,11 @@ class Client {
     v1::AnalyzeFleetResponse response;
     return Invoke(request, stop, response, [&] { listener(response); });
   }
+
+  // Calls `listener` on this thread with each message. If there is any, the last one's fit is no
+  // longer running, even if the call then fails. A stop request after the first is a success.
+  absl::Status FitModel(const v1::FitModelRequest& request, const std::stop_token& stop,
+                        const std::function<void(const v1::FitModelResponse&)>& listener);
 
   // Calls `listener` on this thread with each message. An import that is cut is repeated, like a
   // call that does not stream; each monitor and each remark still comes once.

@@ -23,7 +23,11 @@ std::variant<Command, int> ParseArguments(int argc, const char* const* argv, std
       WHENABOUTS_VERSION, {.describe_mistake = DescribeMistake});
   AddAnalysisCommands(program, command);
   AddFleetCommand(program, command);
-  AddModelCommands(program.AddGroup("model", "Manage the models that a server keeps"), command);
+  AddFitCommand(program, command);
+  const Flags model =
+      program.AddGroup("model", "Draft a model, or manage those that a server keeps");
+  AddDraftCommand(model, command);
+  AddModelCommands(model, command);
   AddJobCommands(program.AddGroup("job", "Run analyses on a server, without staying connected"),
                  command);
   const Flags monitor = program.AddGroup("monitor", "Keep the risk of assets up to date");

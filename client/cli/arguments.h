@@ -6,8 +6,10 @@
 #include <set>
 #include <string>
 #include <variant>
+#include <vector>
 
 #include "absl/status/status.h"
+#include "whenabouts/v1/learn.pb.h"
 #include "whenabouts/v1/log.pb.h"
 #include "whenabouts/v1/question.pb.h"
 
@@ -36,6 +38,7 @@ struct Command {
   std::string name;   // In full, of the model, job or monitor to act on.
   std::string model;  // A path or, with a server, perhaps a name.
   std::map<std::string, std::string> constants;
+  std::string fitted;  // A path.
   bool leave_open = false;
   std::string evidence;  // A path, or "-" for standard input.
   std::string legend;    // A path, or "-".
@@ -44,6 +47,11 @@ struct Command {
   v1::Question question;
   std::string request_id;
   bool unfinished_only = false;
+
+  // For fits and drafts.
+  std::vector<v1::FreeParameter> parameters;
+  v1::DraftModelRequest draft;  // Without its log and calendar.
+  std::string output;           // A path.
 
   // For monitors.
   std::optional<double> follow_seconds;

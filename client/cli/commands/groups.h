@@ -10,7 +10,9 @@ namespace whenabouts::cli {
 
 void AddAnalysisCommands(const Flags& program, Command& command);
 void AddFleetCommand(const Flags& program, Command& command);
+void AddFitCommand(const Flags& program, Command& command);
 void AddStatusCommand(const Flags& program, Command& command);
+void AddDraftCommand(const Flags& model, Command& command);
 void AddModelCommands(const Flags& model, Command& command);
 void AddJobCommands(const Flags& job, Command& command);
 void AddMonitorCommands(const Flags& monitor, Command& command);

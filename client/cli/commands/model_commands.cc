@@ -1,6 +1,6 @@
 #include "client/cli/commands/groups.h"
 #include "client/cli/input/common_flags.h"
-#include "client/cli/input/files.h"
+#include "client/cli/input/read_request.h"
 #include "client/cli/invocation.h"
 #include "client/cli/output/short_names.h"
 #include "client/cli/output/text/model_text.h"
@@ -14,7 +14,7 @@ absl::Status AddModel(const Command& command, Invocation& run) {
   request.set_model_id(IdOf(command.name));
   request.set_request_id(command.request_id);
   request.set_leave_open(command.leave_open);
-  WHENABOUTS_ASSIGN(*request.mutable_definition(), ReadModel(command.model, command.constants));
+  WHENABOUTS_ASSIGN(*request.mutable_definition(), ReadDefinition(command));
   WHENABOUTS_ASSIGN(const auto response, run.Call(&Client::CreateModel, request));
   return run.Print(response.model(), ModelText(response.model()));
 }

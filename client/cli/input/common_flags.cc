@@ -85,6 +85,8 @@ void AddModelFile(const Flags& flags, const std::string& name, const std::string
                   Command& command) {
   flags.AddPath({.name = name, .help = help, .required = true}, command.model);
   AddConstants(flags, command);
+  flags.AddPath({"--fitted", "FILE", "Constants from 'fit --save'; --const overrides them"},
+                command.fitted);
 }
 
 void AddConstants(const Flags& flags, Command& command) {

@@ -34,7 +34,7 @@ Flags AddMonitorAction(const Flags& parent, const ActionSpec& spec, Command& com
 void AddName(const Flags& flags, const Flags::Argument& argument, const char* prefix,
              Command& command);
 void AddRequestId(const Flags& flags, Command& command);
-// A positional model, and --const.
+// A positional model, --const and --fitted.
 void AddModelFile(const Flags& flags, const std::string& name, const std::string& help,
                   Command& command);
 void AddConstants(const Flags& flags, Command& command);
@@ -47,6 +47,8 @@ void AddSheets(const Flags& flags, Command& command);
 // A monitor's question has no objective and no later time. A change may give part of a calendar.
 enum class Asker { kAnalysis, kFleet, kNewMonitor, kChangedMonitor };
 void AddQuestion(const Flags& flags, Asker asker, v1::Question& question);
+void AddTimeLimit(const Flags& flags, const std::string& help, v1::Question& question);
+void AddInitial(const Flags& flags, v1::Question& question);
 // The part of a question that gives dates their meaning.
 void AddCalendar(const Flags& flags, Asker asker, v1::Question& question);
 

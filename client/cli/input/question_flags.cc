@@ -108,6 +108,22 @@ void FinishCalendar(bool may_be_partial, Question& question) {
   }
 }
 
+void AddTimeLimit(const Flags& flags, const std::string& help, Question& question) {
+  AddNumber(flags, {"--time-limit", "SECONDS", help}, question, &Question::set_time_limit_seconds,
+            Number);
+}
+
+void AddInitial(const Flags& flags, Question& question) {
+  flags.AddText(
+      {"--initial", "any|steady|EXPR", "Where the system starts (default: as the model says)"},
+      [&question](const std::string& text) {
+        if (absl::StripAsciiWhitespace(text).empty()) {
+          Flags::Refuse("--initial", "the value is empty");
+        }
+        question.set_initial(text);
+      });
+}
+
 void AddQuestion(const Flags& flags, Asker asker, Question& question) {
   flags.AddText({"-p,--property", "P", "What is at risk, such as 'P=? [F<=6 \"failed\"]'"},
                 [&question](const std::string& text) { question.set_property(text); });
@@ -129,11 +145,10 @@ void AddQuestion(const Flags& flags, Asker asker, Question& question) {
             question, &Question::set_tolerance);
   AddNumber(flags, {"--relative-tolerance", "R", "Stop at this gap as a fraction of the value"},
             question, &Question::set_relative_tolerance);
-  AddNumber(flags,
-            {"--time-limit", "SECONDS",
-             asker == Asker::kFleet ? "Stop refining an asset after this long (default: 60)"
-                                    : "Stop refining after this long (default: 60)"},
-            question, &Question::set_time_limit_seconds, Number);
+  AddTimeLimit(flags,
+               asker == Asker::kFleet ? "Stop refining an asset after this long (default: 60)"
+                                      : "Stop refining after this long (default: 60)",
+               question);
   AddNumber(
       flags,
       {"--threshold", "X",
@@ -145,14 +160,7 @@ void AddQuestion(const Flags& flags, Asker asker, Question& question) {
                     [&question] { question.set_due(true); });
     flags.Needs("--due", "--threshold");
   }
-  flags.AddText(
-      {"--initial", "any|steady|EXPR", "Where the system starts (default: as the model says)"},
-      [&question](const std::string& text) {
-        if (absl::StripAsciiWhitespace(text).empty()) {
-          Flags::Refuse("--initial", "the value is empty");
-        }
-        question.set_initial(text);
-      });
+  AddInitial(flags, question);
   flags.AddList(
       {"--outlook", "H1,H2,...", "Also the risk with these time bounds in the property"},
       [&question](const std::string& text) { question.add_horizons(Number("--outlook", text)); });

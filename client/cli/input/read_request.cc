@@ -4,18 +4,32 @@
 #include <system_error>
 
 #include "client/cli/input/files.h"
+#include "client/cli/input/fit_file.h"
 #include "client/cli/output/short_names.h"
 #include "core/base/status_macros.h"
 #include "proto/support/wire_text.h"
 
 namespace whenabouts::cli {
 
+absl::StatusOr<v1::ModelDefinition> ReadDefinition(const Command& command) {
+  WHENABOUTS_ASSIGN(v1::ModelDefinition definition, ReadModel(command.model, command.constants));
+  if (!command.fitted.empty()) {
+    WHENABOUTS_ASSIGN(*definition.mutable_source()->mutable_fit(), ReadFit(command.fitted));
+  }
+  return definition;
+}
+
 absl::StatusOr<v1::AnalyzeRequest> ReadAnalysis(const Command& command) {
   v1::AnalyzeRequest request;
   std::error_code ignored;
   const auto file = std::filesystem::status(command.model, ignored);
   if (command.server.empty() || (exists(file) && !is_directory(file))) {
-    WHENABOUTS_ASSIGN(*request.mutable_definition(), ReadModel(command.model, command.constants));
+    WHENABOUTS_ASSIGN(*request.mutable_definition(), ReadDefinition(command));
+  } else if (!command.fitted.empty()) {
+    return absl::InvalidArgumentError(
+        OneLine(command.model) +
+        " is not a file, and --fitted cannot change a model on the server; add one with: "
+        "whenabouts model add NAME FILE --fitted FILE");
   } else {
     request.set_model(FullName(kModelPrefix, WireText(command.model)));
   }

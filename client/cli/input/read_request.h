@@ -9,6 +9,8 @@
 // Reads the model and the evidence that a command names. Thread-safe.
 namespace whenabouts::cli {
 
+// From the model's file, with --const and --fitted.
+absl::StatusOr<v1::ModelDefinition> ReadDefinition(const Command& command);
 // With the model's definition; or with its name, if there is a server and no such file.
 absl::StatusOr<v1::AnalyzeRequest> ReadAnalysis(const Command& command);
 absl::StatusOr<v1::Evidence> ReadEvidence(const Command& command);

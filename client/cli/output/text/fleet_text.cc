@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <set>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -13,6 +14,7 @@
 #include "client/cli/output/csv.h"
 #include "client/cli/output/text/brief_text.h"
 #include "client/cli/output/text/due_text.h"
+#include "client/cli/output/text/fit_text.h"
 #include "client/cli/output/text/log_text.h"
 #include "client/cli/output/text/result_text.h"
 #include "core/evidence/window.h"
@@ -70,6 +72,30 @@ std::string FleetAdvice(const v1::AnalyzeFleetResponse& fleet) {
       "\n");
 }
 
+bool HasEstimatedRanges(const v1::AnalyzeFleetResponse& fleet) {
+  return std::ranges::any_of(fleet.assets(), &v1::AssetAnswer::has_estimated_range);
+}
+
+// What the column of ranges means, and each distinct caveat.
+std::string RangeFootnote(const std::string& noun, const v1::AnalyzeFleetResponse& fleet) {
+  if (!HasEstimatedRanges(fleet)) return "";
+  std::string text = absl::StrCat("\nThe bounds under '", noun,
+                                  "' take the fitted constants as exact. The 95% range adds the "
+                                  "doubt about them: it is an estimate, not a bound.\n");
+  std::set<std::string> caveats = {""};
+  for (const v1::AssetAnswer& asset : fleet.assets()) {
+    const std::string& caveat = asset.estimated_range().caveat();
+    if (caveats.insert(caveat).second) text += OneLine(caveat) + "\n";
+  }
+  return text;
+}
+
+std::string RangeCell(const v1::Question& question, const v1::AssetAnswer& asset) {
+  if (!asset.has_estimated_range()) return "";
+  const std::string range = BriefRange(asset.estimated_range(), AskedQuestion{question}.scale());
+  return range.empty() ? "none" : range;
+}
+
 // The first row holds the headings.
 void DropEmptyColumns(std::vector<Row>& rows) {
   for (std::size_t column = rows[0].size(); column-- > 0;) {
@@ -101,6 +127,12 @@ void AppendDue(const v1::Question& question, const v1::AssetAnswer& asset, Row& 
     row.push_back(cell(time->upper(), time->upper_date(), Round::kUp));
   }
   row.emplace_back(asset.overdue() ? "yes" : "");
+}
+
+void AppendRange(const v1::EstimatedRange& range, Row& row) {
+  row.push_back(range.has_lower() ? Rounded(range.lower(), Round::kDown, kCsvDigits) : "");
+  row.push_back(range.has_upper() ? Rounded(range.upper(), Round::kUp, kCsvDigits) : "");
+  row.push_back(CsvText(range.caveat()));
 }
 
 Row CsvRow(const v1::Question& question, const v1::AssetAnswer& asset) {
@@ -161,7 +193,7 @@ std::string FleetText(const v1::Question& question, const v1::AnalyzeFleetRespon
   for (const double horizon : question.horizons()) {
     rows[0].push_back("Horizon " + FormatModelTime(horizon));
   }
-  rows[0].insert(rows[0].end(), {"As of", "Observations", "Note"});
+  rows[0].insert(rows[0].end(), {"Estimated 95% range", "As of", "Observations", "Note"});
   std::string failures;
   for (const v1::AssetAnswer& asset : fleet.assets()) {
     if (asset.has_failure()) {
@@ -181,13 +213,13 @@ std::string FleetText(const v1::Question& question, const v1::AnalyzeFleetRespon
                         ? BriefBounds(question, UpdateOf(asset.outlook(point)))
                         : "");
     }
-    row.insert(row.end(),
-               {WindowText(AsOf(asset)), Grouped(asset.observation_count()), Notes(asset)});
+    row.insert(row.end(), {RangeCell(question, asset), WindowText(AsOf(asset)),
+                           Grouped(asset.observation_count()), Notes(asset)});
   }
   std::string text;
   if (rows.size() > 1) {
     DropEmptyColumns(rows);
-    text = Table(std::move(rows));
+    text = Table(std::move(rows)) + RangeFootnote(noun, fleet);
   }
   if (!failures.empty()) absl::StrAppend(&text, text.empty() ? "" : "\n", "No answer\n", failures);
   return text + FleetAdvice(fleet);
@@ -204,9 +236,13 @@ std::string FleetCsv(const v1::Question& question, const v1::AnalyzeFleetRespons
   }
   if (question.due())
     lines += ",due_some_lower,due_some_upper,due_every_lower,due_every_upper,overdue";
+  const bool has_ranges = HasEstimatedRanges(fleet);
+  if (has_ranges) lines += ",estimated_lower,estimated_upper,estimated_caveat";
   lines += "\n";
   for (const v1::AssetAnswer& asset : fleet.assets()) {
-    absl::StrAppend(&lines, absl::StrJoin(CsvRow(question, asset), ","), "\n");
+    Row row = CsvRow(question, asset);
+    if (has_ranges) AppendRange(asset.estimated_range(), row);
+    absl::StrAppend(&lines, absl::StrJoin(row, ","), "\n");
   }
   return CsvFile(std::move(lines));
 }

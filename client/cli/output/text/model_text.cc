@@ -36,6 +36,9 @@ std::string ModelText(const v1::Model& model) {
     rows = {{"Open constants", Names(model.open_constants())},
             {"Variables", Names(model.variables())}};
   }
+  if (!model.fitted_constants().empty()) {
+    rows.push_back({"Fitted constants", Names(model.fitted_constants())});
+  }
   if (!model.name().empty()) {
     rows.insert(rows.begin(), {"Name", ShortName(model.name())});
     rows.push_back({"Cache", CacheText(model.cache())});

@@ -11,6 +11,7 @@
 #include "client/cli/output/short_names.h"
 #include "client/cli/output/text/brief_text.h"
 #include "client/cli/output/text/due_text.h"
+#include "client/cli/output/text/fit_text.h"
 #include "client/cli/output/text/log_text.h"
 #include "client/cli/output/text/result_text.h"
 #include "proto/support/due.h"
@@ -162,15 +163,20 @@ std::string MonitorListText(const v1::ListMonitorsResponse& list) {
   if (list.monitors().empty()) {
     return "No monitors. Make one with: whenabouts monitor create NAME --model NAME --property P\n";
   }
-  std::vector<Row> rows = {
-      {"Name", "Bounds", "Verdict", "Inspect by", "Revision", "Last observation", "Note"}};
+  std::vector<Row> rows = {{"Name", "Bounds", "Verdict", "Inspect by", "Estimated 95% range",
+                            "Revision", "Last observation", "Note"}};
   for (const v1::Monitor& monitor : list.monitors()) {
     const Standing standing = StandingOf(monitor);
+    const std::string range = HasCurrentBounds(monitor)
+                                  ? BriefRange(monitor.update().estimated_range(),
+                                               AskedQuestion{monitor.settings().question()}.scale())
+                                  : "";
     rows.push_back({ShortName(monitor.name()), standing.bounds, standing.verdict, standing.due,
-                    absl::StrCat(monitor.revision()), ObservationText(monitor.last_observation()),
-                    standing.note});
+                    range, absl::StrCat(monitor.revision()),
+                    ObservationText(monitor.last_observation()), standing.note});
   }
   DropColumnIfEmpty("Inspect by", rows);
+  DropColumnIfEmpty("Estimated 95% range", rows);
   return Table(rows);
 }
 

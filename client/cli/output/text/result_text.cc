@@ -13,6 +13,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/time/clock.h"
 #include "client/cli/output/text/due_text.h"
+#include "client/cli/output/text/fit_text.h"
 #include "core/evidence/window.h"
 #include "proto/support/wire_text.h"
 
@@ -205,7 +206,7 @@ std::string ResultText(const AskedQuestion& asked, const v1::Update& update) {
   return absl::StrCat(Table(BoundRows(asked, update)), "\n", Witnesses(asked, sides), Starts(sides),
                       LikelyStates(asked, sides), Influence(asked, sides), Outlook(asked, update),
                       DueSection(asked, update), Conclusion(asked, update, absl::Now()),
-                      OneLine(ClosingLine(asked, update)), "\n");
+                      OneLine(ClosingLine(asked, update)), "\n", RangeText(asked, update));
 }
 
 }  // namespace whenabouts::cli

@@ -11,7 +11,7 @@
 namespace whenabouts::cli {
 
 // The last update for a person: bounds, witnesses, likely states, influence, outlook, due date and
-// verdict, and then the closing line.
+// verdict, and then the closing line. An estimated range stands apart, after that.
 std::string ResultText(const AskedQuestion& asked, const v1::Update& update);
 
 // The bounds and the verdict of an update that is not the last.
