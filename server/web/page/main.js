@@ -2,6 +2,7 @@
 import { analyzeView } from "./analyze/view.js";
 import { pollStatus } from "./api/connection.js";
 import { catalogView } from "./catalog/view.js";
+import { fitView } from "./fit/view.js";
 import { fleetView } from "./fleet/view.js";
 import { monitorView } from "./monitor/view.js";
 import { byId, fill, h } from "./ui/dom.js";
@@ -28,6 +29,7 @@ function viewOfFragment(signal) {
   if (section === "") return [fleetView(signal), "#/"];
   if (section === "monitors" && id) return [monitorView(`monitors/${id}`, signal), "#/"];
   if (section === "analyze") return [analyzeView(signal), "#/analyze"];
+  if (section === "fit") return [fitView(signal), "#/fit"];
   if (section === "models") return [catalogView(signal), "#/models"];
   return [heading("No such page", h("a", { href: "#/" }, "Go to the fleet")), ""];
 }

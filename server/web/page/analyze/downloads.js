@@ -3,6 +3,7 @@
 import { writeMessage } from "../api/json.js";
 import { enumWord, toCsv } from "../format/csv.js";
 import { DUE_COLUMNS, dueCells } from "../format/due.js";
+import { ESTIMATED_COLUMNS, estimatedCells } from "../format/fit.js";
 import { messagesOf, warningsOf } from "../log/format.js";
 import { h } from "../ui/dom.js";
 
@@ -12,6 +13,7 @@ import { h } from "../ui/dom.js";
  */
 export function resultCsv(runs) {
   const hasDue = runs.some(({ question }) => question.due);
+  const hasEstimate = runs.some(({ last }) => last?.estimatedRange);
   const header = [
     "method",
     "property",
@@ -28,11 +30,12 @@ export function resultCsv(runs) {
     "max_log_upper",
     "warnings",
     ...(hasDue ? DUE_COLUMNS : []),
+    ...(hasEstimate ? ESTIMATED_COLUMNS : []),
   ];
   return toCsv([
     header,
     ...runs.flatMap(({ method, question, updates, remarks }) =>
-      updates.map(({ elapsedSeconds, min, max, verdict, stopReason, due }) => [
+      updates.map(({ elapsedSeconds, min, max, verdict, stopReason, due, estimatedRange }) => [
         enumWord(method),
         question.property,
         elapsedSeconds,
@@ -48,6 +51,7 @@ export function resultCsv(runs) {
         max?.logUpper,
         messagesOf(warningsOf(remarks)),
         ...(hasDue ? dueCells(due, question) : []),
+        ...(hasEstimate ? estimatedCells(estimatedRange) : []),
       ]),
     ),
   ]);

@@ -1,6 +1,6 @@
 // The evidence of an analysis, as a table. An uploaded log is sent as it is until the table is edited.
 /** @import {LocalFile} from "../api/files.js" */
-/** @import {Evidence, InspectedLog, InspectLogRequest, Remark} from "../api/types.js" */
+/** @import {Evidence, InspectedLog, InspectLogRequest, LogFormat, Remark} from "../api/types.js" */
 import { readFile, textOf, toWire } from "../api/files.js";
 import { asApiError } from "../api/http.js";
 import { seenIn } from "../format/observation.js";
@@ -140,8 +140,13 @@ export class EvidenceEditor {
     this.#reading.hidden = !isOwn;
     fill(this.#assets);
     this.#format.offer([]);
-    if (!isOwn) this.#format.clear();
+    if (!isOwn) this.#format.write();
     this.#awaitRows();
+  }
+
+  /** @param {LogFormat | undefined} format */
+  writeFormat(format) {
+    this.#format.write(format);
   }
 
   #awaitRows() {

@@ -1,5 +1,8 @@
 // The inputs of an analysis. An error is shown at the input that caused it.
-/** @import {AnalyzeRequest, InspectLogRequest} from "../api/types.js" */
+/** @import {LocalFile} from "../api/files.js" */
+/** @import {AnalyzeRequest, Fit, InspectLogRequest, LogFormat} from "../api/types.js" */
+/** @import {Start} from "../ui/start_fields.js" */
+/** @import {ModelSnapshot} from "./model_editor.js" */
 import { asApiError, call } from "../api/http.js";
 import { inspectLog } from "../log/understood.js";
 import { h } from "../ui/dom.js";
@@ -10,8 +13,16 @@ import { exampleFile, EXAMPLES } from "./examples.js";
 import { ModelEditor } from "./model_editor.js";
 import { questionFields } from "./question_fields.js";
 
+/**
+ * Inputs that another view hands to Analyze.
+ * @typedef {{model: ModelSnapshot, log: LocalFile, format: LogFormat | undefined, start: Start}} Handover
+ */
+
 export class AnalysisInputs {
-  model = new ModelEditor(() => this.#replaced());
+  model = new ModelEditor(() => this.#replaced(), {
+    takesFit: true,
+    whenEmpty: "Pick an example, upload a model or type one.",
+  });
   /** @type {EvidenceEditor} */
   evidence = new EvidenceEditor({
     onLog: () => this.#replaced(),
@@ -67,6 +78,16 @@ export class AnalysisInputs {
     // The analysis will tell of the same mistakes.
     this.#mayComplain = false;
     return { ...this.#subjectAndEvidence(), question: this.#question.read() };
+  }
+
+  /** @param {Handover} handover @param {Fit} fit @param {string} property */
+  take({ model, log, format, start }, fit, property) {
+    this.model.restore(model, fit);
+    this.evidence.load(log, true);
+    this.evidence.writeFormat(format);
+    this.#question.write({ property });
+    this.#question.start.write(start);
+    this.#replaced();
   }
 
   #subjectAndEvidence() {

@@ -50,7 +50,7 @@ export function questionFields() {
       ),
     ),
 
-    /** @param {Example} example */
+    /** @param {Omit<Example, "title" | "model" | "log">} example */
     write(example) {
       for (const control of [tolerance, at, horizons]) control.value = "";
       quantity.selectedIndex = 0;

@@ -1,5 +1,6 @@
 // An analysis of one asset or of all: its inputs on one side, its answer on the other.
-/** @import {AnalyzeRequest} from "../api/types.js" */
+/** @import {AnalyzeRequest, Fit} from "../api/types.js" */
+/** @import {Handover} from "./inputs.js" */
 import { rankingPanel } from "../ranking/panel.js";
 import { FleetRun } from "../ranking/run.js";
 import { fill, h, throttled } from "../ui/dom.js";
@@ -35,7 +36,7 @@ class Analyzer {
     class: "primary start",
   });
   #compare = button("Compare both", () => this.#analyze(Object.keys(METHODS)));
-  #rank = button("Rank all assets", () => this.#perform((request, signal) => this.#rankAll(request, signal)));
+  #rank = button("Rank all assets", () => this.rank());
 
   constructor() {
     const methods = choice(
@@ -73,6 +74,10 @@ class Analyzer {
 
   cancel() {
     this.#running?.abort();
+  }
+
+  rank() {
+    return this.#perform((request, signal) => this.#rankAll(request, signal));
   }
 
   /** @param {string[]} methods */
@@ -143,6 +148,19 @@ class Analyzer {
 
 /** What was typed and found stays while another view is shown. @type {Analyzer | undefined} */
 let analyzer;
+
+/**
+ * Goes to Analyze, with these inputs in place of its own.
+ * @param {Handover} handover
+ * @param {{fit: Fit, property: string, ranks: boolean}} use
+ */
+export function openInAnalyze(handover, { fit, property, ranks }) {
+  const shown = (analyzer ??= new Analyzer());
+  shown.inputs.take(handover, fit, property);
+  // Only once it is on the page can it scroll to its answer.
+  if (ranks) addEventListener("hashchange", () => shown.rank(), { once: true });
+  location.hash = "#/analyze";
+}
 
 /** @param {AbortSignal} signal */
 export function analyzeView(signal) {

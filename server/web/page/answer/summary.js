@@ -23,6 +23,7 @@ import { h } from "../ui/dom.js";
 import { flagText } from "../ui/flags.js";
 import { badge, icon, legend, note } from "../ui/parts.js";
 import { duePanel } from "./due.js";
+import { estimatedPanel } from "./estimated.js";
 
 const DIRECTION_WARNING =
   "Colours, the fleet’s order and alerts take higher to be worse. If lower is worse here, as for a time to failure, " +
@@ -120,5 +121,6 @@ export function summary(update, question, { standing, lateness, observations, pr
     ),
     h("div", { class: "gauge" }, !underflows(update) && scaledBar(update, question), note(progress), advice),
     update.due && !hidesDue && duePanel(update.due, { question, end: endOf(observations), lateness }),
+    estimatedPanel(update.estimatedRange, isProbability(question)),
   );
 }

@@ -1,7 +1,7 @@
 // Calls and streams of the server's JSON routes. EventSource cannot send a token, so streams use fetch.
 /** @import {Failure} from "./types.js" */
 import { EventSplitter } from "./events.js";
-import { parseMessage } from "./json.js";
+import { parseMessage, spellDoubles } from "./json.js";
 import { save, saved } from "./saved.js";
 
 // The server sends a heartbeat at least every 15 seconds.
@@ -75,7 +75,7 @@ async function send(method, route, body, signal, candidate) {
   const headers = new Headers();
   if (bearer) headers.set("Authorization", `Bearer ${bearer}`);
   if (body !== undefined) headers.set("Content-Type", "application/json");
-  const request = { method, headers, signal, body: JSON.stringify(body) };
+  const request = { method, headers, signal, body: JSON.stringify(body, spellDoubles) };
   const response = await fetch(route, { ...request, cache: "no-store" }).catch(unreachable);
   if (response.ok) return response;
   // A proxy's error has no such body.

@@ -1,6 +1,6 @@
 // Proto JSON spells doubles that are not finite as strings. A name or a label may be "Infinity" too,
 // so only these fields are turned back.
-const DOUBLES = new Set(["lower", "upper", "logLower", "logUpper", "witnessLogLikelihood"]);
+const DOUBLES = new Set(["lower", "upper", "logLower", "logUpper", "witnessLogLikelihood", "logLikelihood", "aic"]);
 
 /** @param {string} text @returns {any} */
 export function parseMessage(text) {
@@ -12,11 +12,15 @@ export function parseMessage(text) {
 }
 
 /**
- * The other way, for people to read.
+ * The other way, as a replacer for JSON.stringify.
+ * @param {string} _
+ * @param {unknown} value
+ */
+export const spellDoubles = (_, value) =>
+  typeof value === "number" && !Number.isFinite(value) ? String(value) : value;
+
+/**
+ * For people to read.
  * @param {unknown} message
  */
-export function writeMessage(message) {
-  const spell = (/** @type {string} */ _, /** @type {unknown} */ value) =>
-    typeof value === "number" && !Number.isFinite(value) ? String(value) : value;
-  return `${JSON.stringify(message, spell, 2)}\n`;
-}
+export const writeMessage = (message) => `${JSON.stringify(message, spellDoubles, 2)}\n`;

@@ -6,7 +6,7 @@
 /** @typedef {{description: string, probability: number}} LikelyState */
 /** @typedef {{start: string, timeUnit: string, dateOrder?: string}} Calendar */
 /** @typedef {{name: string, contents: string}} WireFile */
-/** @typedef {{source: {files: WireFile[], constants: Record<string, string>}}} Definition */
+/** @typedef {{source: {files: WireFile[], constants: Record<string, string>, fit?: Fit}}} Definition */
 /** @typedef {{model?: string, definition?: Definition, evidence: Evidence, question: Question}} AnalyzeRequest */
 /** @typedef {{update: Update, observations: Observation[], remarks: Remark[]}} AnalyzeResponse */
 /** @typedef {{code: string, reason: string, message: string}} Failure */
@@ -18,6 +18,11 @@
 /** @typedef {{kind: string, topic: string, message: string}} Remark */
 /** @typedef {{model?: string, definition?: Definition, evidence: Evidence, calendar?: Calendar}} InspectLogRequest */
 /** @typedef {{assets: AssetAnswer[], assetCount: number, remarks: Remark[]}} FleetProgress */
+/** @typedef {{column: string, value: string, observed: string, action: string}} LegendEntry */
+/** @typedef {{lower?: number, upper?: number, caveat: string}} EstimatedRange */
+/** @typedef {{name: string, guess?: number}} FreeParameter */
+/** @typedef {{after: string, report: string, observed: number, expected: number}} ReportCount */
+/** @typedef {{text: string, grades: string[], legend: LegendEntry[], remarks: Remark[]}} Draft */
 
 /**
  * @typedef {object} Observation
@@ -49,7 +54,7 @@
 /**
  * @typedef {object} LogFormat
  * @property {Column[]} [columns]
- * @property {{column: string, value: string, observed: string, action: string}[]} [legend]
+ * @property {LegendEntry[]} [legend]
  * @property {WireFile} [legendFile]
  * @property {string[]} [sheets]
  * @property {boolean} [wholeDays]
@@ -82,6 +87,7 @@
  * @property {boolean} stale
  * @property {Due} [due]
  * @property {boolean} overdue
+ * @property {EstimatedRange} [estimatedRange]
  * @property {Record<string, string>} constants
  * @property {Remark[]} remarks
  */
@@ -150,6 +156,7 @@
  * @property {number} [at]
  * @property {string} atDate
  * @property {Due} [due]
+ * @property {EstimatedRange} [estimatedRange]
  */
 
 /**
@@ -187,6 +194,7 @@
  * @property {string[]} variables
  * @property {string[]} rewards
  * @property {string[]} openConstants
+ * @property {string[]} fittedConstants
  * @property {string} sizeBytes
  * @property {CacheUsage} [cache]
  * @property {string} createTime
@@ -216,6 +224,53 @@
  * @property {string} memoryLimitBytes
  * @property {CacheUsage} [cache]
  * @property {boolean} storeAvailable
+ */
+
+/**
+ * @typedef {object} FitRequest
+ * @property {string} [model]
+ * @property {Definition} [definition]
+ * @property {Evidence} evidence
+ * @property {FreeParameter[]} parameters
+ * @property {Calendar} [calendar]
+ * @property {string} [initial]
+ * @property {boolean} [startAtFirst]
+ * @property {number} [timeLimitSeconds]
+ */
+
+/**
+ * @typedef {object} FitProgress
+ * @property {Fit} fit
+ * @property {number} elapsedSeconds
+ * @property {ReportCount[]} reports
+ * @property {number} reportCount
+ * @property {{name: string, failure: Failure}[]} leftOut
+ * @property {number} leftOutCount
+ * @property {Remark[]} remarks
+ */
+
+/**
+ * @typedef {object} Fit
+ * @property {FittedParameter[]} parameters
+ * @property {number} logLikelihood
+ * @property {number} aic
+ * @property {number[]} [covariance]
+ * @property {string} state
+ * @property {number} evaluations
+ * @property {number} assetCount
+ * @property {number} observationCount
+ * @property {Record<string, string>} constants
+ * @property {string} [timeUnit]
+ */
+
+/**
+ * @typedef {object} FittedParameter
+ * @property {string} name
+ * @property {number} [estimate]
+ * @property {number} [standardError]
+ * @property {number} [lower]
+ * @property {number} [upper]
+ * @property {string} [doubt]
  */
 
 export {};

@@ -1,4 +1,5 @@
 /** @import {Job} from "../api/types.js" */
+import { estimatedLine } from "../answer/estimated.js";
 import { wake } from "../api/connection.js";
 import { call, idOf, routeOf } from "../api/http.js";
 import { isFinal } from "../api/monitor_set.js";
@@ -49,6 +50,7 @@ function resultCell(job) {
     h("p", { class: "perishable" }, rangeText(update, isProbability(question), 5)),
     verdictOf(update) !== "none" && badge(withLateness(verdictOf(update), lateness)),
     update.due && h("small", {}, adviceOf(update.due, { question, lateness }).advice),
+    estimatedLine(update.estimatedRange, isProbability(question)),
   ];
 }
 

@@ -1,24 +1,47 @@
+/** @import {LocalFile} from "../api/files.js" */
+/** @import {Fit} from "../api/types.js" */
 import { wake } from "../api/connection.js";
 import { readModelFiles, toWire } from "../api/files.js";
 import { call, idOf, routeOf } from "../api/http.js";
+import { FitField } from "../fit/fit_field.js";
 import { counted } from "../format/numbers.js";
 import { openForm } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { checkField, constantsIn, field, input } from "../ui/fields.js";
 
-/** @param {(name: string) => unknown} [onAdded] */
-export function openAddModel(onAdded) {
+/** @param {LocalFile[]} files */
+function asFileList(files) {
+  const transfer = new DataTransfer();
+  for (const { name, bytes } of files) transfer.items.add(new File([bytes.slice()], name));
+  return transfer.files;
+}
+
+/**
+ * @param {(name: string) => unknown} [onAdded]
+ * @param {{files: LocalFile[], constants: string, fit: Fit}} [fitted] Fills the form.
+ */
+export function openAddModel(onAdded, fitted) {
   const name = input({ required: true });
-  const constants = input({ class: "code", placeholder: "N=4, rate=0.5" });
-  const leaveOpen = h("input", { type: "checkbox" });
+  const constants = input({ class: "code", placeholder: "N=4, rate=0.5", value: fitted?.constants });
+  const fit = new FitField(fitted?.fit);
+  // Any constant that a fit has left open had its values from the log.
+  const leaveOpen = h("input", { type: "checkbox", checked: fitted !== undefined });
   const suggestName = () =>
     (name.value ||= files.files?.[0]?.name.replace(/\.[^.]*$/, "").replace(/[^\w.-]+/g, "-") ?? "");
   /** @type {HTMLInputElement} */
   const files = h("input", { type: "file", multiple: true, required: true, onchange: suggestName });
+  if (fitted) {
+    files.files = asFileList(fitted.files);
+    suggestName();
+  }
 
   /** @param {string} requestId */
   async function submit(requestId) {
-    const source = { files: (await readModelFiles(files.files ?? [])).map(toWire), constants: constantsIn(constants) };
+    const source = {
+      files: (await readModelFiles(files.files ?? [])).map(toWire),
+      constants: constantsIn(constants),
+      fit: fit.read(),
+    };
     const { model } = await call("POST", "v1/models", {
       modelId: name.value.trim(),
       definition: { source },
@@ -40,6 +63,7 @@ export function openAddModel(onAdded) {
     ),
     field("Name", name, "Letters, digits, “.”, “_” and “-”."),
     field("Constants", constants, "Only for those that the model leaves open."),
+    fit.element,
     checkField(
       "Leave the other constants open",
       leaveOpen,

@@ -39,6 +39,7 @@ export function modelTable(models) {
       [
         h("strong", {}, idOf(model.name)),
         model.openConstants.length > 0 && h("small", {}, `open: ${model.openConstants.join(", ")}`),
+        model.fittedConstants.length > 0 && h("small", {}, `fitted: ${model.fittedConstants.join(", ")}`),
       ],
       ...sizeCells(model),
       chips(model.labels),

@@ -1,6 +1,7 @@
 /** @import {Monitor} from "../api/types.js" */
 /** @import {Lateness} from "../format/due.js" */
 import { dueCell, inspectBy } from "../answer/due.js";
+import { estimatedLine } from "../answer/estimated.js";
 import { idOf } from "../api/http.js";
 import { isCurrent } from "../api/monitor_set.js";
 import { barTicks, rangeBar, scaleFor } from "../charts/range_bar.js";
@@ -107,6 +108,7 @@ export class FleetRow {
       update?.atDate && h("small", {}, `as of ${zonedText(update.atDate)}`),
       standing === "overdue" && update && !update.atDate && h("small", { class: "caveat" }, "not today’s value"),
       caveat && h("small", { class: "caveat" }, caveat),
+      estimatedLine(update?.estimatedRange, percent, "on its page"),
     );
     fill(gauge, failure ? h("small", { class: "caveat" }, failure.message) : barOf(monitor));
     fill(

@@ -1,5 +1,5 @@
 // A log's format, and what was understood of a log, in words.
-/** @import {Column, InspectedLog, LogFormat, Remark} from "../api/types.js" */
+/** @import {Column, InspectedLog, LegendEntry, LogFormat, Remark} from "../api/types.js" */
 import { counted } from "../format/numbers.js";
 
 /** The roles that a user can give, under the names that `--column` has for them. @type {[string, string][]} */
@@ -27,6 +27,16 @@ export const roleText = ({ role }) => ROLE_NAMES.get(role) ?? "not read";
  */
 export function unlessEmpty(format) {
   return Object.values(format).some((part) => (Array.isArray(part) ? part.length > 0 : part)) ? format : undefined;
+}
+
+/**
+ * A file for `--legend`. Unlike a download for people it has its codes as they are, or "-1" would match no cell.
+ * @param {LegendEntry[]} entries
+ */
+export function legendCsv(entries) {
+  const quoted = (/** @type {string} */ text) => `"${text.replaceAll('"', '""')}"`;
+  const rows = entries.map(({ column, value, observed, action }) => [column, value, observed, action].map(quoted));
+  return [["column", "value", "observed", "action"], ...rows].map((row) => `${row.join(",")}\r\n`).join("");
 }
 
 /** @param {Remark[]} remarks */

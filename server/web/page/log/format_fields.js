@@ -1,11 +1,13 @@
 // "How to read the log": the one control for a LogFormat, wherever a log is read.
-/** @import {Column, LogFormat, WireFile} from "../api/types.js" */
+/** @import {Column, LegendEntry, LogFormat, WireFile} from "../api/types.js" */
+import { download } from "../analyze/downloads.js";
 import { readFile, toWire } from "../api/files.js";
+import { counted } from "../format/numbers.js";
 import { fill, h } from "../ui/dom.js";
-import { checkField, field, input, newId, options, uploadButton } from "../ui/fields.js";
+import { checkField, field, input, newId, notifyChange, options, uploadButton } from "../ui/fields.js";
 import { button, icon } from "../ui/parts.js";
 import { clearProblems, showProblem } from "../ui/problem.js";
-import { ROLES, roleText, unlessEmpty } from "./format.js";
+import { legendCsv, ROLES, roleText, unlessEmpty } from "./format.js";
 
 /**
  * The server's advice names flags, so each control shows its own.
@@ -20,10 +22,15 @@ export class FormatFields {
   #columns = new Set();
   #columnRows = h("div");
   #headings = h("datalist", { id: newId() });
-  #add = button([icon("add"), "Name a column"], () => this.#addColumn(), { class: "small" });
+  #add = button([icon("add"), "Name a column"], () => this.#addColumn().role.focus(), { class: "small" });
   /** @type {WireFile | undefined} */
   #legend;
   #legendName = h("span", { class: "actions" });
+  /** Those that came with a drafted model. @type {LegendEntry[]} */
+  #draftedLegend = [];
+  /** The file whose codes are among them. @type {WireFile | undefined} */
+  #replacedLegend;
+  #draftedLegendName = h("div", { class: "actions" });
   #legendProblems = h("div");
   #sheets = h("textarea", { rows: 2, spellcheck: "false" });
   #wholeDays = h("input", { type: "checkbox" });
@@ -65,6 +72,7 @@ export class FormatFields {
           uploadButton("Upload a legend", false, ([file]) => this.#loadLegend(file)),
           this.#legendName,
         ),
+        this.#draftedLegendName,
         this.#legendProblems,
       ),
       field("Sheets", this.#sheets, hint("--sheet", "the sheets of a workbook, one name on each line.")),
@@ -81,11 +89,20 @@ export class FormatFields {
     }));
     return unlessEmpty({
       columns: columns.filter(({ heading }) => heading !== ""),
-      legendFile: this.#legend,
+      legend: this.#draftedLegend,
+      legendFile: this.#legend === this.#replacedLegend ? undefined : this.#legend,
       sheets: this.#sheets.value.split("\n").filter((name) => name.trim() !== ""),
       wholeDays: this.#wholeDays.checked,
       fillDown: this.#fillDown.checked,
     });
+  }
+
+  /**
+   * Without an earlier draft's legend, which would hide the log's own codes.
+   * @returns {LogFormat}
+   */
+  readForDraft() {
+    return { ...this.read(), legend: [], legendFile: this.#legend };
   }
 
   /**
@@ -96,12 +113,40 @@ export class FormatFields {
     fill(this.#headings, options(columns.map((column) => [column.heading, roleText(column)])));
   }
 
-  clear() {
+  /** @param {LogFormat} [format] */
+  write({ columns = [], legend = [], legendFile, sheets = [], wholeDays = false, fillDown = false } = {}) {
     this.#columns.clear();
     fill(this.#columnRows);
-    this.#legend = undefined;
-    this.#sheets.value = "";
-    this.#wholeDays.checked = this.#fillDown.checked = false;
+    for (const column of columns) {
+      const { role, heading } = this.#addColumn();
+      role.value = column.role;
+      heading.value = column.heading;
+    }
+    this.#sheets.value = sheets.join("\n");
+    this.#wholeDays.checked = wholeDays;
+    this.#fillDown.checked = fillDown;
+    this.setDraftedLegend(legend);
+    this.#replacedLegend = undefined;
+    this.#legend = legendFile;
+    this.#show();
+  }
+
+  /** @param {LegendEntry[]} entries They stand for the present file, and apply beside a later one. */
+  setDraftedLegend(entries) {
+    this.#draftedLegend = entries;
+    this.#replacedLegend = entries.length > 0 ? this.#legend : undefined;
+    const remove = () => {
+      this.setDraftedLegend([]);
+      notifyChange(this.element);
+    };
+    fill(
+      this.#draftedLegendName,
+      entries.length > 0 && [
+        h("span", { class: "hint" }, `${counted(entries.length, "code")} from the draft:`),
+        button("Download them", () => download("legend.csv", "text/csv", legendCsv(entries)), { class: "link" }),
+        button("Remove them", remove, { class: "link" }),
+      ],
+    );
     this.#show();
   }
 
@@ -113,7 +158,7 @@ export class FormatFields {
       this.#columns.delete(column);
       row.remove();
       this.#add.focus();
-      this.#changed();
+      notifyChange(this.element);
     };
     const row = h(
       "div",
@@ -124,7 +169,7 @@ export class FormatFields {
     );
     this.#columns.add(column);
     this.#columnRows.append(row);
-    role.focus();
+    return column;
   }
 
   /** @param {File | undefined} file */
@@ -132,14 +177,10 @@ export class FormatFields {
     clearProblems(this.#legendProblems);
     try {
       this.#legend = file && toWire(await readFile(file));
-      this.#changed();
+      notifyChange(this.element);
     } catch (error) {
       showProblem(error, this.#legendProblems);
     }
-  }
-
-  #changed() {
-    for (const type of ["input", "change"]) this.element.dispatchEvent(new Event(type, { bubbles: true }));
   }
 
   #show() {

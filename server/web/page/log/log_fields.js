@@ -1,11 +1,11 @@
 // A log in a form: its file, how to read it, and what the server makes of it before anything is stored.
-/** @import {Evidence, InspectLogRequest, Settings} from "../api/types.js" */
+/** @import {Evidence, InspectedLog, InspectLogRequest} from "../api/types.js" */
 /** @import {Child} from "../ui/dom.js" */
 import { pause } from "../api/connection.js";
 import { readFile, toWire } from "../api/files.js";
 import { asApiError } from "../api/http.js";
 import { fill, h } from "../ui/dom.js";
-import { field, input, newId, options } from "../ui/fields.js";
+import { field, FieldError, input, newId, options } from "../ui/fields.js";
 import { flagHint } from "../ui/flags.js";
 import { lines, note } from "../ui/parts.js";
 import { sizeText } from "./format.js";
@@ -16,11 +16,11 @@ import { inspectLog, understoodButton } from "./understood.js";
 const TYPING_MS = 300;
 
 /**
- * @param {{about: string, required: boolean, oneAsset: boolean}} use
- * @param {() => Pick<Settings, "model" | "constants"> & Pick<InspectLogRequest, "calendar">} context
+ * @param {{about: string, required: boolean, oneAsset: boolean, onRead?: (log: InspectedLog) => void}} use
+ * @param {() => Omit<InspectLogRequest, "evidence"> & Pick<Evidence, "constants">} context
  *   What else a reading depends on. It may throw.
  */
-export function logFields({ about, required, oneAsset }, context) {
+export function logFields({ about, required, oneAsset, onRead }, context) {
   const chooser = h("input", { type: "file", required, onchange: () => format.offer([]) });
   const assets = h("datalist", { id: newId() });
   const asset = input({ placeholder: "if the log has several", list: assets.id });
@@ -45,8 +45,8 @@ export function logFields({ about, required, oneAsset }, context) {
 
   /** @returns {Promise<InspectLogRequest>} */
   async function request() {
-    const { model, constants, calendar } = context();
-    return { model, calendar, evidence: { ...(await read()), constants } };
+    const { constants, ...rest } = context();
+    return { ...rest, evidence: { ...(await read()), constants } };
   }
 
   /** @param {AbortSignal} signal @returns {Promise<Child[]>} */
@@ -54,6 +54,7 @@ export function logFields({ about, required, oneAsset }, context) {
     try {
       const log = await inspectLog(await request(), signal);
       format.offer(log.columns);
+      onRead?.(log);
       if (asset.value === "") fill(assets, options(log.assets.map(({ name }) => [name, ""])));
       return [note(`Read as ${sizeText(log)}.`), warningBox(log.remarks)];
     } catch (error) {
@@ -90,15 +91,22 @@ export function logFields({ about, required, oneAsset }, context) {
   return {
     chooser: field("Log", chooser, about),
     reading,
+    format,
     read,
+
+    chosenFile() {
+      const [file] = chooser.files ?? [];
+      if (!file) throw new FieldError(chooser, "Choose a log.");
+      return file;
+    },
 
     /**
      * Keeps the preview in step with all fields of the form.
-     * @param {HTMLDialogElement} dialog
+     * @param {HTMLElement} form
      */
-    follow(dialog) {
-      dialog.addEventListener("input", refresh);
-      dialog.addEventListener("close", () => previewing.abort());
+    follow(form) {
+      form.addEventListener("input", refresh);
+      form.addEventListener("close", () => previewing.abort());
     },
   };
 }

@@ -3,7 +3,7 @@
 import { grouped } from "../format/numbers.js";
 import { h } from "../ui/dom.js";
 import { flagHint } from "../ui/flags.js";
-import { icon, lines, note, table } from "../ui/parts.js";
+import { icon, lines, note, table, warning } from "../ui/parts.js";
 import { assetText, messagesOf, notesOf, warningsOf } from "./format.js";
 
 const MOST_FAILURES = 200;
@@ -11,15 +11,7 @@ const MOST_FAILURES = 200;
 /** @param {Remark[]} remarks @param {string} [lead] */
 export function warningBox(remarks, lead = "Check how the log was read.") {
   const text = messagesOf(warningsOf(remarks));
-  return (
-    text !== "" &&
-    h(
-      "div",
-      { class: "warning remarks", role: "status" },
-      icon("above"),
-      h("div", {}, h("strong", {}, lead), lines(text), flagHint(text)),
-    )
-  );
+  return text !== "" && warning(lead, [text], flagHint(text));
 }
 
 /** @param {Remark[]} remarks */
@@ -38,8 +30,9 @@ export const warningLines = (remarks) =>
 /**
  * The assets that were left out, each with its cause.
  * @param {{name: string, failure?: Failure, remarks?: Remark[]}[]} assets
+ * @param {number} [count] Of all, if these are only the first.
  */
-export function failureTable(assets) {
+export function failureTable(assets, count = assets.length) {
   const shown = assets.slice(0, MOST_FAILURES);
   const rows = shown.map(({ name, failure, remarks = [] }) => {
     const cause = failure?.message ?? "";
@@ -49,7 +42,7 @@ export function failureTable(assets) {
   });
   return [
     table(["Asset", "Cause"], rows, "failures"),
-    assets.length > shown.length && note(`And ${grouped(assets.length - shown.length)} more.`),
+    count > shown.length && note(`And ${grouped(count - shown.length)} more.`),
     flagHint(shown.map(({ failure }) => failure?.message).join("\n")),
   ];
 }

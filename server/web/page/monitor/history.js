@@ -1,5 +1,6 @@
 // A monitor's revisions, as a chart and as a table.
 /** @import {Monitor, Question, Revision} from "../api/types.js" */
+import { estimatedLine } from "../answer/estimated.js";
 import { list, routeOf } from "../api/http.js";
 import { historyDrawing } from "../charts/history.js";
 import { chart } from "../charts/plot.js";
@@ -128,7 +129,12 @@ export function historyPanel() {
     refill(rows, [shown, question], () =>
       table(
         ["Revision", "Made", "Change", "Bounds"],
-        shown.map((each) => [String(each.revision), localText(each.createTime), changeText(each), boundsText(each)]),
+        shown.map((each) => [
+          String(each.revision),
+          localText(each.createTime),
+          changeText(each),
+          [boundsText(each), estimatedLine(each.update?.estimatedRange, isProbability(askedIn(each)))],
+        ]),
       ),
     );
   }

@@ -2,6 +2,7 @@
 /** @import {Model, Settings} from "../api/types.js" */
 import { idOf, list } from "../api/http.js";
 import { openAddModel } from "../catalog/model_form.js";
+import { FitField } from "../fit/fit_field.js";
 import { asTyped } from "../format/numbers.js";
 import { isLikelihood, isProbability } from "../format/question.js";
 import { constantsText, openConstantsText } from "../log/format.js";
@@ -31,21 +32,38 @@ export function settingsFields(present) {
   const constants = input({ class: "code", placeholder: "N=4, rate=0.5", value: constantsText(present?.constants) });
   const constantsHint = h("span");
   const constantsField = field("Constants", constants, constantsHint);
+  const fit = new FitField();
+  fit.setForCatalog(true);
   /** @type {Model[]} */
   let models = [];
   start.write(question);
 
+  const openConstants = () => models.find(({ name }) => name === model.value)?.openConstants ?? [];
+
   function offerConstants() {
-    const open = models.find(({ name }) => name === model.value)?.openConstants ?? [];
+    const open = openConstants();
+    fit.element.hidden = open.length === 0;
     constantsField.hidden = open.length === 0 && constants.value === "";
     fill(constantsHint, open.length > 0 && openConstantsText(open));
   }
   offerConstants();
   model.addEventListener("input", offerConstants);
 
-  // Values that were not edited stay exactly as they are, even one with a comma.
-  const readConstants = () =>
-    constants.value === constants.defaultValue ? present?.constants : constantsIn(constants);
+  function readConstants() {
+    // Values that were not edited stay exactly as they are, even one with a comma.
+    const typed = constants.value === constants.defaultValue ? present?.constants : constantsIn(constants);
+    return fit.element.hidden ? typed : fit.addValuesTo(typed, openConstants());
+  }
+
+  // A monitor's earlier values would otherwise override those of a new fit.
+  fit.element.addEventListener("input", () => {
+    const fitted = fit.read()?.parameters.map(({ name }) => name) ?? [];
+    const pairs = constants.value.split(",");
+    constants.value = pairs
+      .filter((pair) => !fitted.includes(pair.split("=")[0].trim()))
+      .join(",")
+      .trim();
+  });
 
   /** @param {string | undefined} chosen */
   async function loadModels(chosen) {
@@ -69,6 +87,7 @@ export function settingsFields(present) {
       ),
       trouble,
       constantsField,
+      fit.element,
       field("Property", property, 'P=? [F<=6 "failed"] is the chance of “failed” within 6 of the model’s time units.'),
       fieldRow(
         field("Threshold", threshold, "Such as 5%. Above it counts as bad, and sets the due date."),

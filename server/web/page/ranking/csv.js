@@ -4,6 +4,7 @@
 /** @import {FleetRun} from "./run.js" */
 import { enumWord, toCsv } from "../format/csv.js";
 import { DUE_COLUMNS, dueCells } from "../format/due.js";
+import { ESTIMATED_COLUMNS, estimatedCells } from "../format/fit.js";
 import { messagesOf, warningsOf } from "../log/format.js";
 
 const BOUNDS = ["max_lower", "max_upper", "min_lower", "min_upper"];
@@ -23,6 +24,8 @@ export function rankingCsv({ question, answered, failed, remarks, shortfall }) {
   const { horizons = [] } = question;
   const header = ["asset", ...BOUNDS, ...FACTS, ...horizons.flatMap((time) => BOUNDS.map((name) => `${name}_${time}`))];
   if (question.due) header.push(...DUE_COLUMNS, "overdue");
+  const hasEstimate = answered.some(({ estimatedRange }) => estimatedRange);
+  if (hasEstimate) header.push(...ESTIMATED_COLUMNS);
   const assets = [...answered, ...failed];
   const rows = assets.map((asset) => [
     asset.name,
@@ -36,6 +39,7 @@ export function rankingCsv({ question, answered, failed, remarks, shortfall }) {
     messagesOf(warningsOf(asset.remarks)),
     ...horizons.flatMap((_, index) => boundsOf(asset.outlook[index])),
     ...(question.due ? [...dueCells(asset.due, question), asset.overdue ? "yes" : ""] : []),
+    ...(hasEstimate ? estimatedCells(asset.estimatedRange) : []),
   ]);
   // The file travels without the page, so a last row without an asset holds what concerns all of them.
   const told = new Set(assets.flatMap((asset) => asset.remarks.map(({ message }) => message)));

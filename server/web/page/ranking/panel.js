@@ -5,6 +5,7 @@
 /** @import {FleetRun} from "./run.js" */
 import { download } from "../analyze/downloads.js";
 import { dueCell } from "../answer/due.js";
+import { ESTIMATED_ABOUT, estimatedLine } from "../answer/estimated.js";
 import { adviceNote, directionWarning } from "../answer/summary.js";
 import { rangeBar, scaleFor } from "../charts/range_bar.js";
 import { isTight, rangeOf, rangeText } from "../format/bounds.js";
@@ -49,6 +50,7 @@ function row(asset, question, scale) {
       h("strong", {}, rangeText(asset, percent)),
       rangeBar(rangeOf(asset), scale, question.threshold),
       !isTight(asset) && h("small", { class: "caveat" }, "the true range may be narrower"),
+      estimatedLine(asset.estimatedRange, percent, "above the table"),
       asset.outlook.map((point) => h("small", {}, `horizon ${asTyped(point.horizon)}: ${rangeText(point, percent)}`)),
     ),
     ...(question.threshold === undefined ? [] : [badge(standing)]),
@@ -60,6 +62,17 @@ function row(asset, question, scale) {
   ];
 }
 
+/**
+ * Most caveats are the same for all assets, so each stands once.
+ * @param {AssetAnswer[]} assets
+ */
+function estimateNotes(assets) {
+  const caveats = new Set(assets.flatMap(({ estimatedRange }) => estimatedRange?.caveat ?? []));
+  if (caveats.size === 0) return undefined;
+  const told = [...caveats].map((caveat) => caveat && h("p", { class: "caveat" }, caveat));
+  return h("div", { class: "note log-notes" }, ESTIMATED_ABOUT, told);
+}
+
 /** @param {AssetAnswer[]} assets @param {Question} question */
 function answerTable(assets, question) {
   const { threshold } = question;
@@ -68,6 +81,7 @@ function answerTable(assets, question) {
   const short = assets.find(({ advice }) => advice);
   const line = threshold === undefined ? "" : `, and the line is the threshold of ${asTyped(threshold, percent)}`;
   return [
+    estimateNotes(assets),
     table(
       [
         "Asset",

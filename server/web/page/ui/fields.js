@@ -58,6 +58,14 @@ export function uploadButton(label, multiple, onChosen) {
 }
 
 /**
+ * Fires the events of a native control whose value the user has changed.
+ * @param {HTMLElement} element
+ */
+export function notifyChange(element) {
+  for (const type of ["input", "change"]) element.dispatchEvent(new Event(type, { bubbles: true }));
+}
+
+/**
  * Fields side by side.
  * @param {...Child} fields
  */

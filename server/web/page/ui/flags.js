@@ -3,6 +3,7 @@ import { h } from "./dom.js";
 
 const IN_SETTINGS = " in the monitor’s Settings";
 const IN_OPTIONS = " under “More options”";
+const IN_DRAFT = " in “Draft a model”";
 const IN_FORMAT = " under “How to read the log”";
 
 /**
@@ -17,10 +18,14 @@ const CONTROLS = [
   { flag: "--date-order", label: "03/04 means", elsewhere: IN_SETTINGS, more: " (dmy is 3 April, mdy is 4 March)" },
   { flag: "--due", label: "Due date" },
   { flag: "--fill-down", label: "Fill down", more: IN_FORMAT },
+  { flag: "--fit", label: "Constants to fit", more: " in Fit" },
+  { flag: "--fitted", label: "Load a fit" },
   { flag: "--initial", label: "Initial state", elsewhere: IN_SETTINGS },
   { flag: "--legend", label: "Legend", more: IN_FORMAT },
   { flag: "--method envelope", label: "Envelope", more: " among the methods" },
+  { flag: "--misreadings", label: "Misreadings", elsewhere: IN_DRAFT },
   { flag: "--outlook", label: "Horizons", more: IN_OPTIONS },
+  { flag: "--recovery", label: "Recovery", elsewhere: IN_DRAFT },
   { flag: "--relative-tolerance", label: "Relative tolerance", more: IN_OPTIONS },
   { flag: "--sheet", label: "Sheets", more: IN_FORMAT },
   { flag: "--start first", label: "Each asset’s clock starts at its first row", elsewhere: IN_SETTINGS },

@@ -59,6 +59,21 @@ export const note = (...children) => h("p", { class: "note" }, ...children);
  */
 export const lines = (text) => text.split("\n").map((line) => h("p", { class: "line" }, line));
 
+/**
+ * An amber box, unless there is nothing to say.
+ * @param {string} lead
+ * @param {string[]} sentences
+ * @param {Child} [hint]
+ */
+export const warning = (lead, sentences, hint) =>
+  sentences.length > 0 &&
+  h(
+    "div",
+    { class: "warning remarks", role: "status" },
+    icon("above"),
+    h("div", {}, h("strong", {}, lead), sentences.flatMap(lines), hint),
+  );
+
 /** @param {string} title @param {...(Child | Child[])} children */
 export const card = (title, ...children) =>
   h("section", { class: "card", "aria-label": title }, h("h2", {}, title), ...children);
