@@ -55,6 +55,16 @@ scenario("a log alone leads to a model, its rates and a ranking", {}, async (con
   assert.match(await downloaded(page, "Download the ranking as CSV"), /"estimated_lower","estimated_upper"/);
 });
 
+scenario("the example can be fitted as it is", {}, async (context) => {
+  const { page } = context;
+  await openFit(context);
+  await press(page, "Load an example");
+  await shows(region(page, "Fleet’s log"), /Read as [\d,]+ observations of 40 assets\./);
+  await converge(page);
+  await lists(page.locator(".parameters code"), ["wearing", "greasing"]);
+  await lists(region(page, "The fit").locator(".remarks, .doubt"), []);
+});
+
 scenario("a draft's options, its legend and the log's format all reach Analyze", {}, async (context) => {
   const { page } = context;
   const log = gradedLog(["9", "<b>8", "7", "0"]);

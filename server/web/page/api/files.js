@@ -21,6 +21,16 @@ export function readModelFiles(files) {
   return Promise.all([...files].sort((a, b) => isMain(b) - isMain(a)).map(readFile));
 }
 
+/**
+ * For a file input.
+ * @param {LocalFile[]} files
+ */
+export function asFileList(files) {
+  const transfer = new DataTransfer();
+  for (const { name, bytes } of files) transfer.items.add(new File([bytes.slice()], name));
+  return transfer.files;
+}
+
 /** @param {LocalFile} file @returns {WireFile} */
 export function toWire({ name, bytes }) {
   const pieces = [];

@@ -1,20 +1,13 @@
 /** @import {LocalFile} from "../api/files.js" */
 /** @import {Fit} from "../api/types.js" */
 import { wake } from "../api/connection.js";
-import { readModelFiles, toWire } from "../api/files.js";
+import { asFileList, readModelFiles, toWire } from "../api/files.js";
 import { call, idOf, routeOf } from "../api/http.js";
 import { FitField } from "../fit/fit_field.js";
 import { counted } from "../format/numbers.js";
 import { openForm } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { checkField, constantsIn, field, input } from "../ui/fields.js";
-
-/** @param {LocalFile[]} files */
-function asFileList(files) {
-  const transfer = new DataTransfer();
-  for (const { name, bytes } of files) transfer.items.add(new File([bytes.slice()], name));
-  return transfer.files;
-}
 
 /**
  * @param {(name: string) => unknown} [onAdded]

@@ -2,6 +2,7 @@
 /** @import {Handover} from "../analyze/inputs.js" */
 /** @import {Column, Draft, FitRequest} from "../api/types.js" */
 import { download } from "../analyze/downloads.js";
+import { exampleFile } from "../analyze/examples.js";
 import { ModelEditor } from "../analyze/model_editor.js";
 import { readFile } from "../api/files.js";
 import { asApiError } from "../api/http.js";
@@ -88,6 +89,21 @@ export class FitInputs {
       request: { ...request, evidence: { ...(await this.#log.read()), constants } },
       handover,
     };
+  }
+
+  /** The fit of docs/fit.md. */
+  async loadExample() {
+    clearProblems(this.element);
+    try {
+      const [model, log] = await Promise.all(["pump-open.prism", "pump-history.csv"].map(exampleFile));
+      this.model.load([model]);
+      this.#start.write({ startAtFirst: true });
+      this.#log.format.write();
+      this.#log.choose(log);
+      this.#modelReplaced(undefined);
+    } catch (error) {
+      showProblem(error, this.#logProblems);
+    }
   }
 
   /** @param {unknown} error @param {HTMLElement} elsewhere For an error that no input caused. */

@@ -57,7 +57,11 @@ class Fitter {
     this.element = h(
       "div",
       { class: "analyze fit" },
-      heading("Fit", "Learn a model’s rates from the fleet’s own log"),
+      heading(
+        "Fit",
+        "Learn a model’s rates from the fleet’s own log",
+        button("Load an example", () => this.inputs.loadExample()),
+      ),
       h(
         "div",
         { class: "workbench" },

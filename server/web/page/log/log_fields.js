@@ -1,8 +1,9 @@
 // A log in a form: its file, how to read it, and what the server makes of it before anything is stored.
+/** @import {LocalFile} from "../api/files.js" */
 /** @import {Evidence, InspectedLog, InspectLogRequest} from "../api/types.js" */
 /** @import {Child} from "../ui/dom.js" */
 import { pause } from "../api/connection.js";
-import { readFile, toWire } from "../api/files.js";
+import { asFileList, readFile, toWire } from "../api/files.js";
 import { asApiError } from "../api/http.js";
 import { fill, h } from "../ui/dom.js";
 import { field, FieldError, input, newId, options } from "../ui/fields.js";
@@ -93,6 +94,12 @@ export function logFields({ about, required, oneAsset, onRead }, context) {
     reading,
     format,
     read,
+
+    /** @param {LocalFile} file */
+    choose(file) {
+      chooser.files = asFileList([file]);
+      chooser.dispatchEvent(new Event("input", { bubbles: true }));
+    },
 
     chosenFile() {
       const [file] = chooser.files ?? [];
