@@ -53,6 +53,7 @@ inline constexpr RemarkTopic kStale{kWarning, "STALE"};
 inline constexpr RemarkTopic kIgnoredSetting{kWarning, "IGNORED_SETTING"};
 inline constexpr RemarkTopic kUnusedFormat{kWarning, "UNUSED_FORMAT"};
 inline constexpr RemarkTopic kGradesImprove{kWarning, "GRADES_IMPROVE"};
+inline constexpr RemarkTopic kUnsureStart{kWarning, "UNSURE_START"};
 inline constexpr RemarkTopic kBadRow{kProblem, "BAD_ROW"};
 inline constexpr RemarkTopic kBadExpression{kProblem, "BAD_EXPRESSION"};
 inline constexpr RemarkTopic kImpossibleObservation{kProblem, "IMPOSSIBLE_OBSERVATION"};

@@ -49,7 +49,8 @@ Fit FitAt(const Point& point, const Objective& objective, const FitQuery& query,
   Fit fit{.log_likelihood = point.log_likelihood,
           .evaluations = objective.evaluations(),
           .asset_count = fleet.assets,
-          .observation_count = fleet.observations};
+          .observation_count = fleet.observations,
+          .assets_with_unsure_start = fleet.unsure_starts};
   for (const double value : objective.ValuesAt(point.coordinates)) {
     fit.parameters.push_back({query.parameters[fit.parameters.size()].name, value});
   }
@@ -82,9 +83,12 @@ void AddSpread(const Summit& summit, std::span<const Scale> scales, Fit& fit) {
 }
 
 absl::StatusOr<Fit> Search(const FitQuery& query, const Likelihood& likelihood,
-                           std::span<const Vector> starts, Objective& objective,
+                           const FirstValues& first, Objective& objective,
                            const WorkContext& context) {
-  for (const Vector& start : starts) WHENABOUTS_TRY(objective.At(start).status());
+  for (const std::vector<Vector>* starts : {&first.coordinates, &first.fallbacks}) {
+    if (objective.has_best()) break;
+    for (const Vector& start : *starts) WHENABOUTS_TRY(objective.At(start).status());
+  }
   if (!objective.has_best()) {
     return absl::InvalidArgumentError(Concat(
         "the likelihood cannot be computed at the first values, since ",
@@ -115,7 +119,7 @@ absl::Status FitModel(const FitQuery& query, const WorkContext& context,
   };
   fit::Objective objective(likelihood, first.scales, context,
                            [&](const fit::Objective& self) { listener(best_of(self)); });
-  absl::StatusOr<Fit> last = fit::Search(query, likelihood, first.coordinates, objective, context);
+  absl::StatusOr<Fit> last = fit::Search(query, likelihood, first, objective, context);
   if (IsInterruption(last.status()) && objective.has_best()) {
     const bool cancelled = absl::IsCancelled(last.status());
     last = best_of(objective);

@@ -14,9 +14,10 @@
 
 // This folder finds the values of a model's open constants, its *parameters*, that make a fleet's
 // evidence most likely; docs/fit.md gives the method. Nothing here is proved. The model is built
-// once, and keeps each rate and chance as a *term* of the parameters (core/model/expression/tape.h).
-// Assets with the same covariates share such a model, as a *cohort*. An asset's *history* is a list
-// of linear steps, whose product is its likelihood. The types here are plain values.
+// once, and keeps each rate and chance as a *term* of the parameters
+// (core/model/expression/tape.h). Assets with the same covariates share such a model, as a
+// *cohort*. An asset's *history* is a list of linear steps, whose product is its likelihood. The
+// types here are plain values.
 namespace whenabouts {
 
 inline constexpr std::size_t kMaxFreeParameters = 100;
@@ -82,6 +83,9 @@ struct Fit {
   std::size_t evaluations = 0;
   std::size_t asset_count = 0;
   std::size_t observation_count = 0;
+  // With a choice of starts: the assets whose first row leaves several. Taking the likeliest biases
+  // the fit.
+  std::size_t assets_with_unsure_start = 0;
   // These two are in the last one only.
   std::vector<ReportCount> reports;
   std::vector<LeftOutAsset> left_out;
@@ -89,8 +93,8 @@ struct Fit {
 
 // Gives `listener` the best values so far, one call at a time, and at last a fit that is no longer
 // running. It uses the context's idle cores. An interruption is an error only if it comes before
-// any values have been tried. If no asset is left, it fails with the cause of the first; and else as
-// LoadModel does, or with INVALID_ARGUMENT for a mistake in the query. Thread-safe.
+// any values have been tried. If no asset is left, it fails with the cause of the first; and else
+// as LoadModel does, or with INVALID_ARGUMENT for a mistake in the query. Thread-safe.
 absl::Status FitModel(const FitQuery& query, const WorkContext& context,
                       const std::function<void(const Fit&)>& listener);
 

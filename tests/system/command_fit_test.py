@@ -90,8 +90,8 @@ class InProcess(LearningTest):
         self.assertRegex(table, "^Asset +Risk +Estimated 95% range")
         self.assertIn("an estimate, not a bound", table)
         sheet = self.done(*fleet, "--fitted", "m.fit.json", "--csv").stdout
-        self.assertAlmostEqual(float(list(csv.DictReader(io.StringIO(sheet)))[-1]["estimated_upper"]),
-                               best["estimatedRange"]["upper"])
+        row = list(csv.DictReader(io.StringIO(sheet)))[-1]
+        self.assertAlmostEqual(float(row["estimated_upper"]), best["estimatedRange"]["upper"])
         self.assertRegex(self.done("analyze", "m.prism", *RISK, "--fitted", "m.fit.json").stdout,
                          r"risk is about .*% to .*% \(a 95% range: an estimate, not a bound\)")
 

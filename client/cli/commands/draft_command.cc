@@ -36,6 +36,11 @@ struct DraftPaths {
 };
 
 // It reads the log as this command did.
+// Otherwise taking each asset's likeliest start would bias the fit.
+bool ARowSettlesTheState(const v1::DraftModelRequest& request) {
+  return !request.misreadings() && request.phases() <= 1;
+}
+
 std::string NextCommand(const Command& command, const v1::DraftModelResponse& draft) {
   const DraftPaths paths(command);
   std::vector<std::string> words = {"whenabouts", "fit", paths.model,
@@ -64,7 +69,7 @@ std::string NextCommand(const Command& command, const v1::DraftModelResponse& dr
     add("--start", "first");
   }
   // Nothing says that an asset is new at its first row.
-  if (question.start_at_first()) add("--initial", "any");
+  if (question.start_at_first() && ARowSettlesTheState(command.draft)) add("--initial", "any");
   add("--fit", absl::StrJoin(draft.parameters(), ","));
   add("--save", paths.fit);
   return ShellLine(words);
@@ -99,10 +104,15 @@ std::string DraftAdvice(const Command& command, const v1::DraftModelResponse& dr
   }
   absl::StrAppend(&text, "\nTo estimate its constants, run:\n",
                   OneLine(NextCommand(command, draft)));
-  if (command.question.start_at_first()) return text;
-  return text +
-         "\nThat takes every asset to be in the best grade at time 0. If they are not, give " +
-         "--start first and --initial any.";
+  const bool at_first = command.question.start_at_first();
+  const bool settled = ARowSettlesTheState(command.draft);
+  if (at_first && settled) return text;
+  return absl::StrCat(
+      text, "\nThat takes every asset to be in the best grade at ",
+      at_first ? "its first row" : "time 0", ". If they are not, give ",
+      at_first ? "" : "--start first and ",
+      settled ? "--initial any."
+              : "--initial an expression for each state's share, which may have constants to fit.");
 }
 
 absl::Status DraftFirstModel(const Command& command, Invocation& run) {

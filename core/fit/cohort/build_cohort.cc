@@ -34,7 +34,8 @@ struct TracedModel {
   std::shared_ptr<const Model> model;
   absl::flat_hash_map<Texts, absl::StatusOr<std::uint32_t>> effects;
   std::vector<bool> is_defined_everywhere;  // By effect.
-  std::size_t mistakes = 0;
+  // Effects with a mistake, and then states in which an action is undefined.
+  std::pair<std::size_t, std::size_t> flaws;
 };
 
 std::vector<std::string> Commonest(const absl::flat_hash_map<std::string_view, std::size_t>& counts,
@@ -119,6 +120,7 @@ class CohortBuilder {
               Concat(evidence.back().place,
                      ": the rows up to here can happen only at the very ends of their windows"));
         }
+        if (!rows.empty() && HasUnsureStart(traced.cohort, rows[0])) ++traced.cohort.unsure_starts;
         writer.Add(std::move(steps));
         return absl::OkStatus();
       }();
@@ -131,15 +133,16 @@ class CohortBuilder {
   }
 
  private:
-  // A mistake may be the fault of the values, as when they make a rate negative.
+  // A flaw may be the fault of the values, as when they make a rate negative.
   absl::StatusOr<TracedModel> TraceAtBestValues() const {
     std::optional<absl::StatusOr<TracedModel>> best;
     for (const std::vector<double>& values : TrialValues(query_.parameters)) {
       absl::StatusOr<TracedModel> traced = Trace(values);
-      if (traced.ok() ? traced->mistakes == 0 : !absl::IsInvalidArgument(traced.status())) {
+      if (traced.ok() ? traced->flaws == decltype(traced->flaws)()
+                      : !absl::IsInvalidArgument(traced.status())) {
         return traced;
       }
-      if (!best || (traced.ok() && (!best->ok() || traced->mistakes < (*best)->mistakes))) {
+      if (!best || (traced.ok() && (!best->ok() || traced->flaws < (*best)->flaws))) {
         best = std::move(traced);
       }
     }
@@ -195,12 +198,13 @@ class CohortBuilder {
     absl::StatusOr<TracedEffect> effect =
         TraceEffect(*traced.model, texts.first, texts.second, context_);
     if (!effect.ok()) {
-      ++traced.mistakes;
+      ++traced.flaws.first;
       traced.effects.emplace(texts, effect.status());
       return absl::IsInvalidArgument(effect.status()) ? absl::OkStatus() : effect.status();
     }
     traced.effects.emplace(texts, static_cast<std::uint32_t>(cohort.effects.size()));
-    traced.is_defined_everywhere.push_back(effect->is_defined_everywhere);
+    traced.is_defined_everywhere.push_back(effect->undefined_states == 0);
+    traced.flaws.second += effect->undefined_states;
     cohort.effects.push_back(std::move(effect->matrix));
     std::ranges::copy(effect->chances, std::back_inserter(cohort.chance_terms));
     return absl::OkStatus();
@@ -223,6 +227,17 @@ class CohortBuilder {
     }
     std::ranges::copy(cohort.shares, std::back_inserter(cohort.rate_terms));
     return absl::OkStatus();
+  }
+
+  // A start that the first row settles, or wipes out, is no choice.
+  bool HasUnsureStart(const Cohort& cohort, const Row& first) const {
+    if (cohort.start != Cohort::Start::kChoice) return false;
+    std::set<StateIndex> targets;
+    for (const TermEntry& entry : cohort.effects[first.effect]) {
+      if (cohort.possible_starts[entry.row] != 0) targets.insert(entry.column);
+      if (targets.size() > 1) return true;
+    }
+    return !query_.start_at_first && first.window->back().to > 0;
   }
 
   absl::StatusOr<std::vector<Row>> RowsOf(const Evidence& evidence,
@@ -261,20 +276,29 @@ class CohortBuilder {
 }  // namespace
 
 std::vector<std::vector<double>> TrialValues(std::span<const FreeParameter> parameters) {
+  constexpr double kBesideAGuess = 1e-12;
+  const auto count = static_cast<double>(parameters.size());
   std::vector<std::vector<double>> trials;
-  // Each is a size for the first parameter, and one for the last.
-  for (const auto& [first, last] :
-       {std::pair{0.1, 0.1}, {1e-3, 1e-3}, {0.9, 1e-3}, {1e-3, 0.9}, {1e-7, 1e-7}, {10.0, 10.0}}) {
-    std::vector<double>& values = trials.emplace_back();
-    for (const auto& [name, guess] : parameters) {
-      const auto index = static_cast<double>(values.size());
-      const double place = index / std::max(static_cast<double>(parameters.size()) - 1, 1.0);
-      const double size = guess.value_or(0) != 0 ? *guess : first * std::pow(last / first, place);
-      values.push_back(
-          size * (1 - 0.01 * std::sqrt((index + 2) / static_cast<double>(parameters.size()))));
+  for (const bool with_guesses : {true, false}) {
+    // Each is a size for the first parameter, and one for the last.
+    for (const auto& [first, last] : {std::pair{0.1, 0.1},
+                                      {1e-3, 1e-3},
+                                      {0.9, 1e-3},
+                                      {1e-3, 0.9},
+                                      {1e-7, 1e-7},
+                                      {10.0, 10.0}}) {
+      std::vector<double> values;
+      for (const auto& [name, guess] : parameters) {
+        const auto index = static_cast<double>(values.size());
+        const double own = std::sqrt((index + 2) / count);
+        const double size = first * std::pow(last / first, index / std::max(count - 1, 1.0));
+        values.push_back(!guess || !with_guesses ? size * (1 - 0.01 * own)
+                         : *guess == 0           ? kBesideAGuess * own
+                                                 : *guess * (1 - kBesideAGuess * own));
+      }
+      if (std::ranges::count(trials, values) == 0) trials.push_back(std::move(values));
     }
   }
-  trials.erase(std::unique(trials.begin(), trials.end()), trials.end());
   return trials;
 }
 
@@ -302,6 +326,7 @@ absl::StatusOr<Fleet> BuildFleet(const FitQuery& query, std::vector<LeftOutAsset
     return absl::OkStatus();
   }));
   for (std::optional<Cohort>& cohort : cohorts) {
+    if (cohort) fleet.unsure_starts += cohort->unsure_starts;
     if (cohort && !cohort->histories.empty()) fleet.cohorts.push_back(*std::move(cohort));
   }
   for (std::size_t asset = 0; asset < outcomes.size(); ++asset) {

@@ -11,7 +11,7 @@ namespace whenabouts::fit {
 
 // Values of the parameters, one of which any usual model accepts; the nearest to the guesses first.
 // None is special: no two are equal, and none is 0 or 1, so that a rate which vanishes at them does
-// so always.
+// so always. The last ones ignore the guesses.
 std::vector<std::vector<double>> TrialValues(std::span<const FreeParameter> parameters);
 
 // Builds one model for each set of covariates, on the context's idle cores. Fails as FitModel does.

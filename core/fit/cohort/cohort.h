@@ -41,6 +41,7 @@ struct Generator {
   SparseMatrix pattern;  // With the values of the identity.
   std::vector<Entry> entries;
   std::vector<std::pair<double, std::size_t>> durations;  // Each with how often it is used.
+  std::size_t placements = 0;                             // The most rows that it can place.
   bool only_for_reports = false;
 };
 
@@ -104,6 +105,7 @@ struct Cohort {
   Start start = Start::kShares;
   std::vector<TermId> shares;  // By state. The long run begins with them.
   StateSet possible_starts;
+  std::size_t unsure_starts = 0;  // Assets, as in Fit.
 
   std::vector<Generator> generators;
   std::vector<History> histories;
@@ -122,7 +124,8 @@ struct Fleet {
   std::size_t reports = 0;
   std::size_t assets = 0;
   std::size_t observations = 0;
-  double time = 0;  // From the start to the last row, for all assets together.
+  std::size_t unsure_starts = 0;  // As in Fit.
+  double time = 0;                // From the start to the last row, for all assets together.
 };
 
 }  // namespace whenabouts::fit

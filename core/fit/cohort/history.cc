@@ -15,6 +15,8 @@ using Kind = Step::Kind;
 
 // Nodes times states, where there are more than two nodes.
 constexpr std::size_t kMaxBeliefSize = 1 << 20;
+// Placing that many in a short time is still far from underflow.
+constexpr std::size_t kMaxOpenRows = 32;
 
 double LengthOf(const Window& window) {
   double length = 0;
@@ -142,6 +144,12 @@ class HistoryWriter::Asset {
       return absl::ResourceExhaustedError(absl::StrFormat(
           "too many rows overlap for a fit: they may have been made in %d combinations", nodes));
     }
+    std::size_t all = count;
+    for (const Digit& digit : open_) all += digit.count;
+    if (all > kMaxOpenRows) {
+      return absl::ResourceExhaustedError(
+          absl::StrFormat("%d rows overlap, but a fit takes at most %d", all, kMaxOpenRows));
+    }
     Push({.kind = Kind::kOpen, .radix = static_cast<std::uint16_t>(count + 1)});
     open_.push_back({row, static_cast<std::uint16_t>(count)});
     return absl::OkStatus();
@@ -196,6 +204,7 @@ std::uint32_t HistoryWriter::GeneratorOf(const Shape& shape) {
   for (const auto& [count, effect] : shape.digits) nodes *= count + 1;
 
   Generator& generator = cohort_.generators.emplace_back();
+  for (const auto& [count, effect] : shape.digits) generator.placements += effect ? count : 0;
   std::vector<std::pair<StateIndex, StateIndex>> places;
   for (std::size_t node = 0; node < nodes; ++node) {
     const auto add = [&](const TermMatrix& matrix, std::size_t to, const Generator::Entry& kind) {

@@ -69,7 +69,7 @@ absl::StatusOr<Rows> ActionRows(const Model& model, std::string_view action, Tra
       effect.chances.push_back(update.terms[at]);
     }
   }
-  effect.is_defined_everywhere = std::ranges::count(update.undefined, 1) == 0;
+  effect.undefined_states = std::ranges::count(update.undefined, 1);
   return rows;
 }
 

@@ -14,8 +14,8 @@ namespace whenabouts::fit {
 // A plain value.
 struct TracedEffect {
   TermMatrix matrix;
-  std::vector<TermId> chances;  // The factors that must lie in [0, 1].
-  bool is_defined_everywhere = true;
+  std::vector<TermId> chances;       // The factors that must lie in [0, 1].
+  std::size_t undefined_states = 0;  // For its action.
 };
 
 // What was seen, and then the action, which may be empty.

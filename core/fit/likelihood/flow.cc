@@ -181,7 +181,7 @@ absl::Status Flow::Backward(Rung rung, std::span<Crossing> crossings, Walker& wa
                             const WorkContext& context) const {
   if (rung == kWalk) {
     return ForEachPanel(crossings, matrix_.size(), context,
-                        [&](auto panel) { walker.Backward(matrix_, tail_, panel); });
+                        [&](auto panel) { walker.Backward(matrix_, series(), panel); });
   }
   WHENABOUTS_ASSIGN(const Block before,
                     Multiply(rungs_[rung], Gather(crossings, &Crossing::after, size()), context));
@@ -194,7 +194,7 @@ absl::Status Flow::Forward(Rung rung, std::span<Crossing> crossings, Walker& wal
   if (rung == kWalk) {
     gradient.by_entry.resize(matrix_.size());
     return ForEachPanel(crossings, matrix_.size(), context, [&](auto panel) {
-      walker.Forward(matrix_, transposed_, tail_, panel, gradient.by_entry);
+      walker.Forward(matrix_, transposed_, series(), panel, gradient.by_entry);
     });
   }
   gradient.by_rung.resize(rungs_.size());

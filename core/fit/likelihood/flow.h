@@ -54,6 +54,7 @@ class Flow {
   Flow(const Generator& generator, double rate, double tail)
       : generator_(&generator), rate_(rate), tail_(tail) {}
 
+  Series series() const { return {tail_, generator_->placements}; }
   double Work(std::size_t side_by_side) const;
   std::vector<Crossing> ColumnCrossings(const Block& identity, Block& columns) const;
 

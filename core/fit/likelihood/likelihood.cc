@@ -26,12 +26,15 @@ constexpr std::size_t kLeastNumbersPerTask = 1 << 12;
 constexpr std::size_t kLeastHistoriesPerTask = 16;
 constexpr std::size_t kMostBytesOfSums = std::size_t{128} << 20;
 
-bool AreValid(const Cohort& cohort, std::span<const double> values) {
-  const auto all_up_to = [&](const std::vector<TermId>& terms, double most) {
-    return std::ranges::all_of(
-        terms, [&](TermId term) { return values[term] >= 0 && values[term] <= most; });
-  };
-  return all_up_to(cohort.rate_terms, 1e100) && all_up_to(cohort.chance_terms, 1 + 1e-14);
+void AddBrokenLimits(const Cohort& cohort, std::size_t index, std::span<const double> values,
+                     std::vector<Limit>& broken) {
+  for (const auto& [terms, most] :
+       {std::pair{&cohort.rate_terms, 1e100}, {&cohort.chance_terms, 1 + 1e-14}}) {
+    for (const TermId term : *terms) {
+      if (!(values[term] >= 0 && values[term] <= most))
+        broken.push_back({index, term, values[term] > 1});
+    }
+  }
 }
 
 double FlowRate(const Cohort& cohort, std::span<const double> values) {
@@ -52,7 +55,9 @@ class Evaluation {
 
   absl::Status SetValues(std::span<const double> parameters) {
     Vector& values = valued_.values = cohort_.tape.Evaluate(parameters);
-    if (!AreValid(cohort_, values)) {
+    std::vector<Limit> broken;
+    AddBrokenLimits(cohort_, 0, values, broken);
+    if (!broken.empty()) {
       return absl::OutOfRangeError("a rate is negative, or a chance outside [0, 1]");
     }
     valued_.rate = FlowRate(cohort_, values);
@@ -148,10 +153,29 @@ class Evaluation {
 Likelihood::Likelihood(const Fleet& fleet)
     : fleet_(fleet), tails_(fleet.cohorts.size(), kLargestTail) {}
 
-bool Likelihood::Allows(std::span<const double> parameters) const {
-  return std::ranges::all_of(fleet_.cohorts, [&](const Cohort& cohort) {
-    return AreValid(cohort, cohort.tape.Evaluate(parameters));
-  });
+std::vector<Limit> Likelihood::BrokenBy(std::span<const double> parameters) const {
+  std::vector<Limit> broken;
+  for (std::size_t index = 0; index < fleet_.cohorts.size(); ++index) {
+    const Cohort& cohort = fleet_.cohorts[index];
+    AddBrokenLimits(cohort, index, cohort.tape.Evaluate(parameters), broken);
+  }
+  return broken;
+}
+
+LogLikelihood Likelihood::Barrier(std::span<const Limit> limits,
+                                  std::span<const double> parameters) const {
+  LogLikelihood sum{0, Vector(parameters.size())};
+  for (const auto& [cohort, term, is_one] : limits) {
+    const Tape& tape = fleet_.cohorts[cohort].tape;
+    const Vector values = tape.Evaluate(parameters);
+    const double room = is_one ? 1 - values[term] : values[term];
+    Vector by_term(values.size());
+    by_term[term] = (is_one ? -1 : 1) / room;
+    sum.value += std::log(room);
+    std::ranges::transform(tape.Differentiate(values, std::move(by_term)), sum.gradient,
+                           sum.gradient.begin(), std::plus<>());
+  }
+  return sum;
 }
 
 absl::StatusOr<LogLikelihood> Likelihood::At(std::span<const double> parameters,

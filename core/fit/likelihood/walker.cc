@@ -12,9 +12,9 @@ namespace whenabouts::fit {
 namespace {
 
 constexpr std::size_t kNarrowWidth = 2;
-// A short time still places its rows, and reaches the states nearby.
+// A short time still reaches the states nearby.
 constexpr std::size_t kLeastPowers = 4;
-// By then the weights of the longest walk have underflowed.
+// By then the weights of the longest walk have underflowed, with room for its placements.
 constexpr std::size_t kMostPowers = 512;
 
 }  // namespace
@@ -23,7 +23,7 @@ constexpr std::size_t kMostPowers = 512;
 template <std::size_t kWidth>
 class Walker::Panels {
  public:
-  Panels(Walker& walker, std::size_t states, double tail, std::span<const Crossing> crossings)
+  Panels(Walker& walker, std::size_t states, Series series, std::span<const Crossing> crossings)
       : weights_(walker.weights_), memory_(walker.memory_), states_(states), crossings_(crossings) {
     Lanes jumps{};
     Lanes weight{};
@@ -34,7 +34,8 @@ class Walker::Panels {
     const std::size_t longest = crossings.size() - 1;
     weights_.resize(kMostPowers * kPanelWidth);
     const double least_powers = std::max<double>(kLeastPowers, 2 * jumps[longest]);
-    while (static_cast<double>(powers_) < least_powers || weight[longest] > tail) {
+    for (std::size_t more = series.placements; static_cast<double>(powers_) < least_powers ||
+                                               weight[longest] > series.tail || more-- > 0;) {
       std::ranges::copy(weight, &weights_[powers_++ * kWidth]);
       const double factor = 1 / static_cast<double>(powers_);
       for (std::size_t lane = 0; lane < kWidth; ++lane) weight[lane] *= jumps[lane] * factor;
@@ -126,21 +127,22 @@ double Walker::Powers(double jumps, double tail) {
   return std::max(2 * jumps, jumps + std::sqrt(-2 * jumps * std::log(tail))) - std::log(tail) / 5;
 }
 
-void Walker::Backward(const StepMatrix& matrix, double tail, std::span<const Crossing> crossings) {
+void Walker::Backward(const StepMatrix& matrix, Series series,
+                      std::span<const Crossing> crossings) {
   if (crossings.size() <= kNarrowWidth) {
-    Panels<kNarrowWidth>(*this, matrix.rows(), tail, crossings).Backward(matrix);
+    Panels<kNarrowWidth>(*this, matrix.rows(), series, crossings).Backward(matrix);
   } else {
-    Panels<kPanelWidth>(*this, matrix.rows(), tail, crossings).Backward(matrix);
+    Panels<kPanelWidth>(*this, matrix.rows(), series, crossings).Backward(matrix);
   }
 }
 
-void Walker::Forward(const StepMatrix& matrix, const StepMatrix& transposed, double tail,
+void Walker::Forward(const StepMatrix& matrix, const StepMatrix& transposed, Series series,
                      std::span<const Crossing> crossings, std::span<double> by_entry) {
   if (crossings.size() <= kNarrowWidth) {
-    Panels<kNarrowWidth>(*this, matrix.rows(), tail, crossings)
+    Panels<kNarrowWidth>(*this, matrix.rows(), series, crossings)
         .Forward(matrix, transposed, by_entry);
   } else {
-    Panels<kPanelWidth>(*this, matrix.rows(), tail, crossings)
+    Panels<kPanelWidth>(*this, matrix.rows(), series, crossings)
         .Forward(matrix, transposed, by_entry);
   }
 }

@@ -17,6 +17,13 @@ struct Crossing {
   double* vector = nullptr;
 };
 
+// Where a walk ends: so many powers after the Poisson weights have fallen below the tail, since a
+// step that places a row is no jump of the chain.
+struct Series {
+  double tail = 0;
+  std::size_t placements = 0;
+};
+
 // Multiplies by P, the sum over k of Poisson(k; jumps) U^k, with the sparse kernel. It takes a
 // panel of histories at a time, each with its own jumps. It keeps its work space, and is not
 // thread-safe.
@@ -28,9 +35,9 @@ class Walker {
   static double Powers(double jumps, double tail);
 
   // `crossings` are at most a panel, and ascend in their jumps.
-  void Backward(const StepMatrix& matrix, double tail, std::span<const Crossing> crossings);
+  void Backward(const StepMatrix& matrix, Series series, std::span<const Crossing> crossings);
   // Adds to `by_entry` the derivatives of belief P after by the entries of U.
-  void Forward(const StepMatrix& matrix, const StepMatrix& transposed, double tail,
+  void Forward(const StepMatrix& matrix, const StepMatrix& transposed, Series series,
                std::span<const Crossing> crossings, std::span<double> by_entry);
 
  private:

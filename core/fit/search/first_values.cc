@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "core/fit/cohort/build_cohort.h"
@@ -22,6 +23,22 @@ constexpr std::array kJumpsToTry = {0.2, 1.0, 5.0};
 bool AllowsWith(const Likelihood& likelihood, Vector values, std::size_t index, double value) {
   values[index] = value;
   return likelihood.Allows(values);
+}
+
+// A covariate in an exponent may be in the thousands, so powers come first at 1.
+std::vector<Vector> AllowedTrials(const Likelihood& likelihood,
+                                  std::span<const FreeParameter> parameters,
+                                  std::span<const std::optional<double>> neutral) {
+  const std::vector<Vector> plain = TrialValues(parameters);
+  std::vector<Vector> trials = plain;
+  for (Vector& values : trials) {
+    for (std::size_t index = 0; index < values.size(); ++index) {
+      if (!parameters[index].guess) values[index] = neutral[index].value_or(values[index]);
+    }
+  }
+  if (trials != plain) trials.insert(trials.end(), plain.begin(), plain.end());
+  std::erase_if(trials, [&](const Vector& values) { return !likelihood.Allows(values); });
+  return trials;
 }
 
 // A chance cannot pass 1, not even beside large values of the others, as `b` in `a - b` can.
@@ -95,8 +112,9 @@ Vector WithRatesNear(double rate, const Likelihood& likelihood, const std::vecto
   return values;
 }
 
-// A signed parameter's unit changes some rate or chance by about its own size.
-void SetUnits(const Fleet& fleet, const Vector& values, std::vector<Scale>& scales) {
+// A step of one unit changes no rate or chance by much more than its own size.
+void SetUnits(const Fleet& fleet, const Vector& values, const std::vector<bool>& is_in_a_power,
+              std::vector<Scale>& scales) {
   Vector steepest(values.size());
   for (const auto kind : {&Cohort::rate_terms, &Cohort::chance_terms}) {
     VisitTerms(fleet, kind, values, [&](double value, const Vector& slopes) {
@@ -106,7 +124,13 @@ void SetUnits(const Fleet& fleet, const Vector& values, std::vector<Scale>& scal
     });
   }
   for (std::size_t index = 0; index < scales.size(); ++index) {
-    if (std::isnormal(steepest[index])) scales[index].unit = 1 / steepest[index];
+    if (!std::isnormal(steepest[index])) continue;
+    Scale& scale = scales[index];
+    if (scale.kind == Scale::Kind::kSigned)
+      scale = {scale.kind, 1 / steepest[index], values[index]};
+    if (scale.kind == Scale::Kind::kPositive && is_in_a_power[index]) {
+      scale.unit = std::min(1 / (steepest[index] * values[index]), 1.0);
+    }
   }
 }
 
@@ -114,24 +138,27 @@ void SetUnits(const Fleet& fleet, const Vector& values, std::vector<Scale>& scal
 
 absl::StatusOr<FirstValues> ChooseFirstValues(const Likelihood& likelihood,
                                               std::span<const FreeParameter> parameters) {
-  const std::vector<Vector> trials = TrialValues(parameters);
-  const auto allowed =
-      std::ranges::find_if(trials, [&](const Vector& values) { return likelihood.Allows(values); });
-  if (allowed == trials.end()) {
+  const Fleet& fleet = likelihood.fleet();
+  std::vector<std::optional<double>> neutral(parameters.size());
+  for (const Cohort& cohort : fleet.cohorts) cohort.tape.SetPowersNeutral(neutral);
+  const std::vector<Vector> allowed = AllowedTrials(likelihood, parameters, neutral);
+  if (allowed.empty()) {
     return absl::InvalidArgumentError(
         "at all values that were tried, some asset has a negative rate or a chance outside [0, 1]; "
         "give guesses at which none has, as in --fit a=0.5,b=0.01");
   }
-  FirstValues first{ScalesAround(likelihood, *allowed)};
+  FirstValues first{ScalesAround(likelihood, allowed[0])};
   std::vector<bool> free;
-  for (const FreeParameter& parameter : parameters) {
-    free.push_back(!parameter.guess && first.scales[free.size()].kind != Scale::Kind::kChance);
+  std::vector<bool> is_in_a_power;
+  for (std::size_t index = 0; index < parameters.size(); ++index) {
+    is_in_a_power.push_back(neutral[index].has_value());
+    free.push_back(!parameters[index].guess && !neutral[index] &&
+                   first.scales[index].kind != Scale::Kind::kChance);
   }
-  const Fleet& fleet = likelihood.fleet();
   const double time = fleet.time > 0 ? fleet.time / static_cast<double>(fleet.assets) : 1;
-  std::vector<Vector> starts;
+  std::vector<Vector>& starts = first.coordinates;
   for (const double jumps : kJumpsToTry) {
-    Vector values = WithRatesNear(jumps / time, likelihood, free, *allowed);
+    Vector values = WithRatesNear(jumps / time, likelihood, free, allowed[0]);
     // Parameters that start equal would stay so in a model that treats them alike.
     Vector apart = values;
     for (std::size_t index = 0; index < apart.size(); ++index) {
@@ -140,11 +167,13 @@ absl::StatusOr<FirstValues> ChooseFirstValues(const Likelihood& likelihood,
     starts.push_back(likelihood.Allows(apart) ? apart : values);
   }
   starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
-  SetUnits(fleet, starts[starts.size() / 2], first.scales);
-  for (Vector& start : starts) {
-    std::ranges::transform(first.scales, start, start.begin(), &Scale::CoordinateOf);
+  SetUnits(fleet, starts[starts.size() / 2], is_in_a_power, first.scales);
+  first.fallbacks = allowed;
+  for (std::vector<Vector>* points : {&starts, &first.fallbacks}) {
+    for (Vector& point : *points) {
+      std::ranges::transform(first.scales, point, point.begin(), &Scale::CoordinateOf);
+    }
   }
-  first.coordinates = std::move(starts);
   return first;
 }
 

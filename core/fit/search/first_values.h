@@ -13,6 +13,7 @@ namespace whenabouts::fit {
 struct FirstValues {
   std::vector<Scale> scales;
   std::vector<Vector> coordinates;  // Each is allowed, and worth a try as the start of the search.
+  std::vector<Vector> fallbacks;    // For when the log cannot happen at any of those.
 };
 
 // A parameter's scale follows from the values that the model allows. Those without a guess are set

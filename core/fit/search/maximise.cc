@@ -22,20 +22,32 @@ constexpr int kEvaluationsPerParameter = 50;
 // its standard error.
 constexpr double kGainToGoOn = 1e-6;
 constexpr double kGainAtASummit = 1e-5;
-// The optimiser keeps each coordinate this near to where the round began.
-constexpr double kReach = 8;
+// The optimiser keeps each coordinate this near to where the round began, at first and at most.
+// Very high rates are dear, but an ill-scaled parameter may have far to go.
+constexpr double kFirstReach = 8;
+constexpr double kLongestReach = 128;
 // A coordinate is at a limit if the model allows no such step uphill.
 constexpr double kNearALimit = 1e-3;
 
 // One run of NLopt's SLSQP, a quasi-Newton method, which steps back from a point that has no value.
 class Climb {
  public:
-  explicit Climb(Objective& objective) : objective_(objective), start_(objective.best()) {
+  // With `limits`, it climbs the log-likelihood with their barrier of this weight.
+  Climb(Objective& objective, const Point& start, std::span<const Limit> limits = {},
+        double weight = 0)
+      : objective_(objective),
+        limits_(limits),
+        weight_(weight),
+        end_(start),
+        start_(objective.WithBarrier(start, limits, weight).value_or(start)) {
     // Its first step is as long as the gradient.
     for (const double slope : start_.gradient) steepest_ = std::max(steepest_, std::abs(slope));
   }
 
-  absl::Status Run(const std::vector<bool>& held) {
+  // The highest point, without the barrier.
+  const Point& end() const { return end_; }
+
+  absl::Status Run(const std::vector<bool>& held, double reach) {
     const auto count = static_cast<unsigned>(held.size());
     const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> owner(
         optimiser_ = nlopt_create(NLOPT_LD_SLSQP, count), nlopt_destroy);
@@ -44,8 +56,8 @@ class Climb {
     Vector lower = coordinates;
     Vector upper = coordinates;
     for (unsigned index = 0; index < count; ++index) {
-      lower[index] -= held[index] ? 0 : kReach;
-      upper[index] += held[index] ? 0 : kReach;
+      lower[index] -= held[index] ? 0 : reach;
+      upper[index] += held[index] ? 0 : reach;
     }
     nlopt_set_lower_bounds(optimiser_, lower.data());
     nlopt_set_upper_bounds(optimiser_, upper.data());
@@ -53,7 +65,7 @@ class Climb {
     nlopt_set_ftol_abs(optimiser_, kGainToGoOn / steepest_);
     nlopt_set_maxeval(optimiser_, kEvaluationsPerParameter * static_cast<int>(count + 1));
     double loss = 0;
-    nlopt_optimize(optimiser_, coordinates.data(), &loss);  // The objective knows the best point.
+    nlopt_optimize(optimiser_, coordinates.data(), &loss);
     if (thrown_) std::rethrow_exception(thrown_);
     return status_;
   }
@@ -78,7 +90,12 @@ class Climb {
       absl::StatusOr<std::optional<Point>> point = objective_.At(std::move(coordinates));
       if (!point.ok()) nlopt_force_stop(optimiser_);
       status_.Update(point.status());
-      last_ = std::move(point).value_or(std::nullopt);
+      const std::optional<Point> plain = std::move(point).value_or(std::nullopt);
+      last_ = plain ? objective_.WithBarrier(*plain, limits_, weight_) : std::nullopt;
+      if (plain && last_ && last_->log_likelihood > highest_) {
+        highest_ = last_->log_likelihood;
+        end_ = *plain;
+      }
     }
     for (std::size_t index = 0; index < count && gradient != nullptr; ++index) {
       gradient[index] = last_ ? -last_->gradient[index] / steepest_ : 0;
@@ -87,7 +104,11 @@ class Climb {
   }
 
   Objective& objective_;
+  const std::span<const Limit> limits_;
+  const double weight_;
+  Point end_;
   const Point start_;
+  double highest_ = start_.log_likelihood;
   std::optional<Point> last_ = start_;
   double steepest_ = 1e-3;
   nlopt_opt optimiser_ = nullptr;
@@ -95,15 +116,40 @@ class Climb {
   std::exception_ptr thrown_;
 };
 
-std::vector<bool> AtLimits(const Objective& objective) {
+// Adds the limits that are in the way.
+std::vector<bool> AtLimits(const Objective& objective, std::vector<Limit>& limits) {
   const Point& point = objective.best();
   std::vector<bool> at_limit;
   for (const double slope : point.gradient) {
     Vector uphill = point.coordinates;
     uphill[at_limit.size()] += std::copysign(kNearALimit, slope);
-    at_limit.push_back(!objective.Allows(uphill));
+    const std::vector<Limit> broken = objective.BrokenBy(uphill);
+    at_limit.push_back(!broken.empty());
+    limits.insert(limits.end(), broken.begin(), broken.end());
   }
+  std::ranges::sort(limits);
+  limits.erase(std::unique(limits.begin(), limits.end()), limits.end());
   return at_limit;
+}
+
+// A limit on several parameters stops the optimiser wherever it first meets it. An ever lower
+// barrier leads along it to the highest point.
+absl::Status SlideAlong(std::span<const Limit> limits, Objective& objective) {
+  Point point = objective.best();
+  const std::vector<bool> none(point.coordinates.size());
+  // The first runs mostly get away from the limit, where the barrier is steep.
+  for (const double weight : {1.0, 1.0, 1.0, 0.1, 0.01, 1e-3, 1e-4}) {
+    Climb climb(objective, point, limits, weight / static_cast<double>(limits.size()));
+    WHENABOUTS_TRY(climb.Run(none, kFirstReach));
+    point = climb.end();
+  }
+  return absl::OkStatus();
+}
+
+double ShareWithin(double reach, const Vector& step) {
+  double longest = reach;
+  for (const double move : step) longest = std::max(longest, std::abs(move));
+  return reach / longest;
 }
 
 // Tries ever shorter steps, and returns whether one has gained enough to matter.
@@ -112,7 +158,7 @@ absl::StatusOr<bool> TryStep(Objective& objective, const Point& from, const Vect
   for (; tries-- > 0 && !step.empty(); length /= 4) {
     Vector coordinates = from.coordinates;
     for (std::size_t index = 0; index < step.size(); ++index) {
-      coordinates[index] += std::clamp(length * step[index], -kReach, kReach);
+      coordinates[index] += length * step[index];
     }
     WHENABOUTS_ASSIGN(const std::optional<Point> point, objective.At(std::move(coordinates)));
     if (point && point->log_likelihood > from.log_likelihood + kGainAtASummit) return true;
@@ -131,7 +177,8 @@ absl::StatusOr<bool> TryFlatDirections(Objective& objective, const Point& from,
         std::inner_product(direction.begin(), direction.end(), from.gradient.begin(), 0.0);
     if (std::abs(slope) < kSlopeWorthAStep) continue;
     WHENABOUTS_ASSIGN(const bool gained,
-                      TryStep(objective, from, direction, std::copysign(2, slope), 2));
+                      TryStep(objective, from, direction,
+                              std::copysign(2 * ShareWithin(kFirstReach, direction), slope), 2));
     if (gained) return true;
   }
   WHENABOUTS_ASSIGN(const bool gained, TryStep(objective, from, curvature.escape, 1, 3));
@@ -143,13 +190,24 @@ absl::StatusOr<bool> TryFlatDirections(Objective& objective, const Point& from,
 absl::StatusOr<Summit> Maximise(Objective& objective) {
   const Vector start = objective.best().coordinates;
   std::vector<bool> held(start.size());
+  std::vector<Limit> limits;  // Those that the search has met.
   for (int round = 0; round < kMaxRounds; ++round) {
-    if (std::ranges::count(held, false) > 0) WHENABOUTS_TRY(Climb(objective).Run(held));
-    if (std::exchange(held, AtLimits(objective)) != held) continue;
+    const double reach = std::min(std::ldexp(kFirstReach, round), kLongestReach);
+    if (std::ranges::count(held, false) > 0)
+      WHENABOUTS_TRY(Climb(objective, objective.best()).Run(held, reach));
+    const std::size_t known_limits = limits.size();
+    std::vector<bool> at_limits = AtLimits(objective, limits);
+    if (limits.size() > known_limits) {
+      WHENABOUTS_TRY(SlideAlong(limits, objective));
+      at_limits = AtLimits(objective, limits);
+    }
+    if (std::exchange(held, at_limits) != at_limits) continue;
     const Point point = objective.best();
     WHENABOUTS_ASSIGN(const Curvature curvature, MeasureCurvature(objective, point, held));
     const bool is_near = curvature.gain <= kGainAtASummit;
-    WHENABOUTS_TRY(TryStep(objective, point, curvature.newton_step, 1, is_near ? 1 : 4).status());
+    WHENABOUTS_TRY(TryStep(objective, point, curvature.newton_step,
+                           ShareWithin(reach, curvature.newton_step), is_near ? 1 : 4)
+                       .status());
     if (!is_near) continue;
     WHENABOUTS_ASSIGN(const bool escaped, TryFlatDirections(objective, point, curvature, held));
     if (escaped) continue;

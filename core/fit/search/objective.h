@@ -16,9 +16,9 @@ namespace whenabouts::fit {
 // How a parameter follows from its coordinate x. A plain value.
 struct Scale {
   enum class Kind {
-    kPositive,  // exp(x)
+    kPositive,  // exp(unit * x)
     kChance,    // 1 / (1 + exp(-x))
-    kSigned,    // unit * sinh(x)
+    kSigned,    // origin + unit * sinh(x)
   };
 
   double ValueAt(double coordinate) const;
@@ -27,6 +27,7 @@ struct Scale {
 
   Kind kind = Kind::kPositive;
   double unit = 1;
+  double origin = 0;
 };
 
 // A plain value.
@@ -54,9 +55,11 @@ class Objective {
   const Point& best() const { return best_; }
 
   Vector ValuesAt(std::span<const double> coordinates) const;
-  bool Allows(std::span<const double> coordinates) const {
-    return likelihood_.Allows(ValuesAt(coordinates));
+  std::vector<Limit> BrokenBy(std::span<const double> coordinates) const {
+    return likelihood_.BrokenBy(ValuesAt(coordinates));
   }
+  // Adds so many times Likelihood::Barrier. Nothing if the point has no room.
+  std::optional<Point> WithBarrier(Point point, std::span<const Limit> limits, double weight) const;
   // Nothing where Likelihood::At is out of range; `refusal` then says why.
   absl::StatusOr<std::optional<Point>> At(Vector coordinates);
   const absl::Status& refusal() const { return refusal_; }

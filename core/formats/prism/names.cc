@@ -137,10 +137,13 @@ std::string_view Names::LackOf(Symbol& symbol) {
   symbol.lack = definition.value.empty() ? definition.name.text : "";
   const NestingGuard guard(depth_, symbol.position, diagnostics_);
   for (const SyntaxNode& node : definition.value.postfix) {
-    if (!symbol.lack->empty() || !diagnostics_.Continue()) break;
+    if (node.op != Op::kInput || !diagnostics_.Continue()) continue;
     auto& table = node.quoted ? labels_ : symbols_;
-    if (const auto used = table.find(node.name); used != table.end())
+    if (const auto used = table.find(node.name); used == table.end()) {
+      Resolve(node, nullptr);  // Reports it.
+    } else if (symbol.lack->empty()) {
       symbol.lack = LackOf(used->second);
+    }
   }
   return *symbol.lack;
 }

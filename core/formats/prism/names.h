@@ -51,8 +51,8 @@ class Names {
   ExprId Bind(const Syntax& syntax, Type type, std::string_view what, Scope* scope = nullptr);
   double Value(const Syntax& syntax, Type type, std::string_view what, Scope* scope = nullptr);
 
-  // Checks every definition, used or not, and makes it known to the model. One that needs a
-  // constant without a value is an error only where it is used.
+  // Checks every definition, used or not, and makes it known to the model. Of one that needs a
+  // constant without a value it checks only the names; the lack is an error where it is used.
   void Publish();
 
  private:

@@ -105,10 +105,22 @@ bool Number::ApplyQuickly(Op op, const Number& a, const Number& b, Number& resul
          ApplyToFractions(op, a, b, result);
 }
 
+// While a tape records, a value only decides which transitions exist, and that must not depend on
+// it. So what a minimum or a maximum cuts off does not come to exactly 0, and no power over- or
+// underflows.
 Number Number::ApplyAndRecord(Op op, const Number& a, const Number& b) {
+  constexpr double kNudge = 1e-30;
+  constexpr double kLargestPower = 1e10;
+  Number value = Apply(op, a.WithTerm(0), b.WithTerm(0));
   Tape* const tape = Tape::Current();
-  return Apply(op, a.WithTerm(0), b.WithTerm(0))
-      .WithTerm(tape == nullptr ? 0 : tape->Record(op, a.traced(), b.traced()));
+  if (tape == nullptr) return value;
+  if (op == Op::kMin || op == Op::kMax) {
+    value = Apply(Op::kAdd, value, Shortest(op == Op::kMax ? kNudge : -kNudge));
+  } else if (op == Op::kPower && a.nearest() > 0) {
+    const double tamed = std::clamp(value.nearest(), 1 / kLargestPower, kLargestPower);
+    if (tamed != value.nearest()) value = Shortest(tamed);
+  }
+  return value.WithTerm(tape->Record(op, a.traced(), b.traced()));
 }
 
 // Results are not reduced, as that would take longer than all the rest.

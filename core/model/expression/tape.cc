@@ -98,6 +98,19 @@ TermId Tape::Record(Op op, Traced a, Traced b) {
   return Add({op, first, second, std::max(nodes_[first].parameter, nodes_[second].parameter)});
 }
 
+void Tape::SetPowersNeutral(std::span<std::optional<double>> parameters) const {
+  constexpr double kNearlyNothing = 1e-12;
+  std::vector<bool> is_in_exponent(size());
+  for (std::size_t term = size(); --term > 0;) {
+    const Node& node = nodes_[term];
+    if (node.op == Op::kInput && is_in_exponent[term]) parameters[term - 1] = kNearlyNothing;
+    if (is_in_exponent[term]) is_in_exponent[node.a] = is_in_exponent[node.b] = true;
+    if (node.op != Op::kPower) continue;
+    is_in_exponent[node.b] = true;
+    if (nodes_[node.a].op == Op::kInput) parameters[node.a - 1] = 1 - kNearlyNothing;
+  }
+}
+
 std::vector<double> Tape::Evaluate(std::span<const double> parameters) const {
   std::vector<double> values(size());
   std::ranges::copy(parameters, values.begin() + 1);

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -52,6 +53,10 @@ class Tape {
   // For a number that becomes part of a state, so that the state space depends on it.
   void NoteStored(TermId term) { stored_ = stored_ == 0 ? term : stored_; }
   TermId stored() const { return stored_; }
+
+  // Gives each parameter that is the base of a power, or in an exponent, a value at which that is
+  // about 1.
+  void SetPowersNeutral(std::span<std::optional<double>> parameters) const;
 
   // The value of every term.
   std::vector<double> Evaluate(std::span<const double> parameters) const;

@@ -98,9 +98,9 @@ absl::StatusOr<std::vector<std::string>> GradesOf(const v1::DraftModelRequest& r
     if (!order.ok()) return codes.remarks.WithWarnings(Blame(Input::kEvidence, order.status()));
     const bool explained = order->backwards == 0 || request.recovery() || request.misreadings();
     std::string text = absl::StrCat("from the best to the worst, the grades seem to be ",
-                                    ListQuoted(order->grades, kMostGradesNamed), ": ",
-                                    order->forwards, " changes of grade follow that order, and ",
-                                    order->backwards, " go against it");
+                                    ListQuoted(order->grades, kMostGradesNamed),
+                                    "; changes of grade: ", order->forwards, " in that order, and ",
+                                    order->backwards, " against it");
     if (!explained) {
       text +=
           "; this model cannot explain those, so pass --recovery or --misreadings, or record "

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "core/base/memory.h"
 #include "core/evidence/window.h"
 #include "core/fit/fit.h"
@@ -74,6 +75,16 @@ Constants EstimatesOf(const Fit& fit) {
   return values;
 }
 
+Remarks WithWarningOfStarts(Remarks remarks, const Fit& fit) {
+  if (fit.assets_with_unsure_start == 0) return remarks;
+  remarks.Add({topics::kUnsureStart, "",
+               absl::StrCat("for ", fit.assets_with_unsure_start, " of ", fit.asset_count,
+                            " assets the first row does not settle the start, and taking the "
+                            "likeliest biases the fit; give --initial an expression for each "
+                            "state's share, which may have constants to fit")});
+  return remarks;
+}
+
 // `codes` is what CheckCodes found, which knows more of logs than the core does.
 absl::Status ExplainFailedFit(const absl::Status& failure, const absl::Status& codes,
                               const Remarks& remarks) {
@@ -129,7 +140,7 @@ absl::Status Fits::Run(const v1::FitModelRequest& request, const WorkContext& co
       shown.set_time_unit(std::string(TimeUnitName(calendar->unit())));
     }
     response.set_elapsed_seconds(std::chrono::duration<double>(Clock::now() - start).count());
-    *response.mutable_remarks() = ToProto(log.remarks());
+    *response.mutable_remarks() = ToProto(WithWarningOfStarts(log.remarks(), fit));
     return response;
   };
   WorkContext limited = context;

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <functional>
 #include <numeric>
 
@@ -92,6 +93,25 @@ TEST_P(RandomEnvelope, DoesSoWhateverTheAdvice) {
     const CarelessAdvisor advisor;
     return ComputeForwardEnvelope(layers, cubics, &advisor, {}).value();
   });
+}
+
+// A mixture of controls is a belief, though a control need not be.
+TEST(NextCones, KeepWhatIsNegativeInAControl) {
+  const RandomCase question{.rates = {{0, 9, 0}, {0, 0, 9}, {9, 0, 0}},
+                            .windows = {{{0, 1}}, {{1, 2}}},
+                            .chances = {{1, 0, 0}, {1, 1, 1}},
+                            .weights = {0, 0, 1}};
+  const auto model = question.ToModel(1);
+  const JumpChain chain = JumpChain::Create(model->chain().rates, {}, {}).value();
+  const Problem problem =
+      MakeProblem(*model, question.ToQuery(1).evidence, {chain, nullptr, 1e-24}, {}).value();
+  const Layers layers = Layers::Create(problem, false, {}, {}).value();
+  const std::vector<Cell> cubic = {{{0, 1}}};
+  const Cones cones =
+      NextCones(layers, 0, cubic, {problem.start.chances}, CarelessAdvisor(), {})->cones;
+  ASSERT_GT(cones.size(), 1U);
+  EXPECT_TRUE(std::ranges::any_of(
+      cones, [](const Enclosure& cone) { return std::ranges::min(cone.lower) < 0; }));
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, RandomEnvelope, ::testing::ValuesIn(Seeds(32)),

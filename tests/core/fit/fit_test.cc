@@ -82,6 +82,87 @@ TEST(Fit, FindsANegativeEffectOfACovariateAndLeavesOutAnAssetWithoutIt) {
   }
 }
 
+// For each load, so many of 100 assets are found broken.
+FitQuery WithLoads(const std::string& rate, const std::vector<std::pair<int, std::size_t>>& loads,
+                   std::string_view commands = "") {
+  FitQuery query = QueryToFit(Breaking(rate, commands), {"a", "b"}, {});
+  for (const auto& [load, broken] : loads) {
+    for (const Evidence& rows : Inspected(broken)) {
+      query.assets.push_back({CheckEvidence(rows).value(), {{"load", Concat(load)}}});
+    }
+  }
+  return query;
+}
+
+void ExpectEstimates(const FitQuery& query, double a, double b, double relative = 1e-3) {
+  const Fit fit = LastFit(query).value();
+  EXPECT_EQ(fit.state, FitState::kConverged);
+  EXPECT_EQ(fit.asset_count, query.assets.size());
+  EXPECT_NEAR(fit.parameters[0].estimate, a, relative * std::abs(a));
+  EXPECT_NEAR(fit.parameters[1].estimate, b, relative * std::abs(b));
+}
+
+TEST(Fit, DoesNotDependOnTheValuesThatTheModelIsBuiltWith) {
+  const double rate = -std::log(0.6);  // Breaks 40 in 100, and twice that 64.
+  ExpectEstimates(
+      WithLoads(
+          "a", {{0, 40}, {1, 64}},
+          "[] s = 0 -> max(0, load * b - 0.3) : (s' = 1); [] s = 0 -> load * b / 9 : (s' = 1);"),
+      rate, (rate + 0.3) * 0.9);
+  FitQuery poorly_guessed = WithLoads("a - b * load", {{0, 64}, {2, 40}});
+  poorly_guessed.parameters = {{"a", 0.5}, {"b", 0.3}};
+  ExpectEstimates(poorly_guessed, 2 * rate, rate / 2);
+  ExpectEstimates(WithLoads("a * pow(b, load)", {{0, 40}, {30'000, 64}}), rate,
+                  std::exp2(1 / 30e3));
+  ExpectEstimates(WithLoads("a * pow(2, b * load)", {{0, 40}, {30'000, 64}}), rate, 1 / 30e3);
+
+  std::vector<Evidence> repaired = Inspected(40);
+  for (const int works : {1, 0, 0, 0}) {
+    repaired.push_back({RowAt(1, "s = 1", "b * 20 * s : (s' = 0) + 1 - b * 20 * s : true"),
+                        RowAt(1, Concat("s = ", 1 - works))});
+  }
+  ExpectEstimates(QueryToFit(Breaking("a"), {"a", "b"}, repaired), -std::log(60 / 104.0),
+                  0.25 / 20);
+}
+
+TEST(Fit, GivesTheSameErrorForARatioAsForItsLogarithm) {
+  const auto error_of = [](const char* rate) {
+    return LastFit(WithLoads(rate, {{0, 40}, {30'000, 64}}))
+        ->parameters[1]
+        .spread.value()
+        .standard_error;
+  };
+  EXPECT_NEAR(error_of("a * pow(b, load)") / error_of("a * pow(2, b * load)"), std::log(2), 1e-3);
+}
+
+TEST(Fit, SlidesAlongALimitOnTwoParameters) {
+  const Fit fit = LastFit(WithLoads("a + b * load", {{0, 64}, {1, 40}, {2, 0}})).value();
+  EXPECT_NEAR(fit.parameters[0].estimate, -2 * std::log(0.6), 2e-3);
+  EXPECT_EQ(fit.parameters[0].doubt, Doubt::kAtLimit);
+  EXPECT_EQ(fit.parameters[1].doubt, Doubt::kAtLimit);
+}
+
+TEST(Fit, GivesTheSameEffectOfAYearHoweverItIsCounted) {
+  const auto effect = [](int first) {
+    return LastFit(WithLoads("a * pow(b, load)", {{first, 30}, {first + 4, 42}, {first + 9, 50}}))
+        ->parameters[1];
+  };
+  const FittedParameter near = effect(0);
+  const FittedParameter far = effect(2000);
+  const double error = near.spread.value().standard_error;
+  EXPECT_NEAR(far.estimate, near.estimate, 0.01 * error);
+  EXPECT_NEAR(far.spread.value().standard_error, error, 0.02 * error);
+}
+
+TEST(Fit, CountsTheAssetsWhoseStartItHasToPick) {
+  FitQuery query =
+      QueryToFit(Breaking("a"), {"a"},
+                 {{RowAt(0, "s = 0"), RowAt(1, "s = 1")}, {RowAt(0, "s < 2"), RowAt(1, "s = 0")}});
+  EXPECT_EQ(LastFit(query)->assets_with_unsure_start, 0U);
+  query.initial = "any";
+  EXPECT_EQ(LastFit(query)->assets_with_unsure_start, 1U);
+}
+
 TEST(Fit, NamesWhatTheLogCannotDetermine) {
   using enum Doubt;
   for (const char* rate : {"a * b", "a + b", "a / (1 + b)"}) {
@@ -96,6 +177,8 @@ TEST(Fit, NamesWhatTheLogCannotDetermine) {
 
 TEST(Fit, NamesWhatRunsAway) {
   using enum Doubt;
+  EXPECT_EQ(DoubtsOf(QueryToFit(Breaking("a"), {"a"}, Inspected(100))),
+            std::vector({kRunsToInfinity}));
   EXPECT_EQ(
       DoubtsOf(QueryToFit(Breaking("a", "[] s = 1 -> b : (s' = 2);"), {"a", "b"}, Inspected(30))),
       std::vector({kNone, kRunsToZero}));

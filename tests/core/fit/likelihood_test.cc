@@ -234,6 +234,15 @@ TEST(Likelihood, AStepThatNeedsManyJumpsInAShortTimeKeepsItsDigits) {
   EXPECT_NEAR(line.At({2}).gradient[0], 25 / 2.0 - 0.01, 1e-7);
 }
 
+TEST(Likelihood, ManyEqualRowsInOneWindowKeepTheirDigits) {
+  for (const std::size_t rows : {14, 32}) {
+    const LikelihoodOf repeated(
+        QueryToFit("ctmc const double a; module m s : [0..1]; [] s = 0 -> a : (s' = 1); endmodule",
+                   {"a"}, {Evidence(rows, RowIn(0, 1, "0.5"))}));
+    EXPECT_NEAR(repeated.At({1.6}).value, static_cast<double>(rows) * std::log(0.5), 1e-8);
+  }
+}
+
 TEST(Likelihood, FollowsTheParametersOfEveryFormat) {
   const LikelihoodOf tree(QueryToFit(
       R"(param r; param d; param p; param z; toplevel "T"; "T" or "S" "X"; "S" wsp "A" "B";

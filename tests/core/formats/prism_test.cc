@@ -187,6 +187,15 @@ TEST(Prism, RefusesWithPlaceAndCause) {
       });
 }
 
+TEST(Prism, AFormulaThatNothingUsesMayLackAConstant) {
+  const auto load = [](const std::string& formula) {
+    const std::string declarations = "const double miss; formula seen = " + formula + ";";
+    return LoadModel({{{"m.sm", WithCommands("[] true -> 1 : true;", declarations)}}}, {}, {});
+  };
+  ExpectRefusal(load("1 - miss").value()->Evaluate("seen", {}).status(), {"", "needs 'miss'"});
+  ExpectRefusal(load("miss + typo").status(), {"", "unknown name 'typo'"});
+}
+
 TEST(Prism, ExplainsBadConstants) {
   const SourceFile file{"m.sm", WithCommands("[] on -> speed * N : true;",
                                              "const int N; const double speed; const bool on;\n"

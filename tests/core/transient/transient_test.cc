@@ -141,6 +141,22 @@ TEST(Transient, DurationsThatAllDifferShareTheLadderAndStayWithinTheirError) {
   }
 }
 
+// Above 128 states the rungs are doubles, whose rounding doubles with each squaring.
+TEST(Transient, TheLaddersErrorCoversItsOwnRounding) {
+  Random random(3);
+  const Ctmc ctmc = ToCtmc(RandomRates(random, Shape::kRing, 130));
+  const JumpChain chain = JumpChain::Create(ctmc.rates, {}, {}).value();
+  Cache cache(1 << 26);
+  Block ones(ctmc.states(), 0);
+  ones.Append(Vector(ctmc.states(), 1));
+  const TransientError error =
+      Propagator(chain, &cache, kTail)
+          .Advance(Direction::kBackward, 1e10 / chain.rate(), Reuse::kOften, ones, {})
+          .value();
+  EXPECT_GT(cache.stats().misses, 20U);
+  EXPECT_NEAR(ones[0][0], 1, error.relative);
+}
+
 // Times reach a product as rounded differences.
 TEST(Transient, TheErrorHoldsForDurationsThatAreAFewRoundingsAway) {
   const Ctmc ctmc = ToCtmc({{0, 1}, {0, 0}});

@@ -240,8 +240,8 @@ TEST_F(Learning, ADraftOrdersALogsCodesWithoutCountingRepairs) {
   EXPECT_THAT(draft.grades(), ElementsAre("Fine", "Worn", "Gone"));
   EXPECT_THAT(draft.parameters(), ElementsAre("rate_Fine_to_Worn", "rate_Worn_to_Gone"));
   EXPECT_THAT(draft.legend(), IsEmpty());
-  EXPECT_THAT(draft.remarks(), testing::Contains(testing::Property(
-                                   &v1::Remark::message, HasSubstr("and 0 go against it"))));
+  EXPECT_THAT(draft.remarks(), testing::Contains(testing::Property(&v1::Remark::message,
+                                                                   HasSubstr("and 0 against it"))));
   ExpectRefusal(Ask<v1::DraftModelResponse>("grades: ['Fine', 'Gone'] " + LogOf(log)).status(),
                 "INVALID_EVIDENCE", "'Worn', which is not among the grades");
 }

@@ -26,7 +26,11 @@ constexpr std::size_t kMostReportBytes = 40;
 constexpr std::size_t kMostLeftOutCauses = 20;
 constexpr std::size_t kMostLeftOutNames = 50;
 
-std::string Figure(double value) { return absl::StrFormat("%.4g", value); }
+// Four digits, and more if a value with this error needs them.
+std::string Figure(double value, double error = 0) {
+  const double needed = error > 0 && value != 0 ? std::log10(std::abs(value) / error) + 2 : 0;
+  return absl::StrFormat("%.*g", static_cast<int>(std::clamp(needed, 4.0, 15.0)), value);
+}
 
 struct DoubtWords {
   const char* name;
@@ -70,8 +74,10 @@ std::string EstimateTable(const v1::Fit& fit) {
       rows.push_back({each.name(), absl::StrCat(WordsFor(each.doubt()).name, " (stopped at ",
                                                 Figure(each.estimate()), ")")});
     } else {
-      rows.push_back({each.name(), Figure(each.estimate()), Figure(each.standard_error()),
-                      absl::StrCat(Figure(each.lower()), " to ", Figure(each.upper()))});
+      const double error = each.standard_error();
+      rows.push_back(
+          {each.name(), Figure(each.estimate(), error), Figure(error),
+           absl::StrCat(Figure(each.lower(), error), " to ", Figure(each.upper(), error))});
     }
   }
   return Table(std::move(rows));
