@@ -1,4 +1,4 @@
-"""Times `whenabouts fit` beside R's msm on the same data. docs/fit.md has the tables."""
+"""Times `whenabouts fit` beside R's msm on the same data. docs/performance.md has the tables."""
 import argparse
 import json
 import os

@@ -8,6 +8,7 @@
 
 #include "core/base/status_macros.h"
 #include "core/fit/likelihood/steady.h"
+#include "core/transient/kernels.h"
 #include "core/transient/rounding.h"
 
 namespace whenabouts::fit {
@@ -23,7 +24,6 @@ constexpr double kLeastJumps = 0.01;
 // A cohort's histories are shared out among at most so many tasks, each with its own sums.
 constexpr std::size_t kMostTasks = 64;
 constexpr std::size_t kLeastNumbersPerTask = 1 << 12;
-constexpr std::size_t kLeastHistoriesPerTask = 16;
 constexpr std::size_t kMostBytesOfSums = std::size_t{128} << 20;
 
 void AddBrokenLimits(const Cohort& cohort, std::size_t index, std::span<const double> values,
@@ -109,7 +109,8 @@ class Evaluation {
     for (const Flow& flow : valued_.flows) bytes += flow.GradientBytes();
     return std::max<std::size_t>(
         1, std::min({kMostTasks, steps * cohort_.states / kLeastNumbersPerTask,
-                     cohort_.histories.size() / kLeastHistoriesPerTask, kMostBytesOfSums / bytes}));
+                     (cohort_.histories.size() + kPanelWidth - 1) / kPanelWidth,
+                     kMostBytesOfSums / bytes}));
   }
 
   absl::StatusOr<Totals> SumHistories() const {
