@@ -162,7 +162,7 @@ class Parser {
       statement.role = type == "seq" ? Role::kSequence : Role::kMutex;
     } else if (type == "fdep" || KeyOf(word) == "pdep") {
       statement.role = Role::kDependency;
-      statement.draw = type == "fdep" ? Chances{1, 0} : ChancesOf(word);
+      statement.draw = type == "fdep" ? Chances{.hit = {1}, .miss = {0}} : ChancesOf(word);
     } else {
       return PriorityGate(type, element) || VotingGate(type, word.position, children, element);
     }
