@@ -154,7 +154,12 @@ void DensePower::SetError() {
 // A slightly different duration changes the likely counts' weights relatively. The other counts
 // weigh about the tail under either duration.
 TransientError ErrorOfNearDurations(const JumpChain& chain, double duration, double tail) {
-  return {Compound(DurationSensitivity(PoissonSpread(chain.rate() * duration, tail))), 2 * tail};
+  const long double mean = static_cast<long double>(chain.rate()) * duration;
+  // The formula for the spread is far too wide for a small mean.
+  const double spread = mean <= kLargestBaseMean
+                            ? static_cast<double>(ComputePoissonWeights(mean, tail).last())
+                            : PoissonSpread(static_cast<double>(mean), tail);
+  return {Compound(DurationSensitivity(spread)), 2 * tail};
 }
 
 absl::StatusOr<DenseTransient> ComputeDenseTransient(const JumpChain& chain, Direction direction,
