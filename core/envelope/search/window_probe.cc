@@ -183,7 +183,7 @@ absl::StatusOr<ProbedTime> ProbeWindow(const Layers& layers, std::size_t layer, 
     WHENABOUTS_ASSIGN(const Probe* probe, probes.Best(least_gain));
     if (!best || probe->score > best->score) best = *probe;
   }
-  if (!held) return absl::InternalError("a time lies outside its window");
+  if (!held || !best) return absl::InternalError("a time lies outside its window");
 
   const bool moves = best->score > held->score + least_gain;
   const double gain = moves ? best->score - held->score : 0;

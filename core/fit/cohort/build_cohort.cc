@@ -320,7 +320,10 @@ absl::StatusOr<Fleet> BuildFleet(const FitQuery& query, std::vector<LeftOutAsset
     const auto& [constants, assets] = groups[group];
     absl::StatusOr<Cohort> cohort =
         CohortBuilder(query, fleet, constants, assets, context).Build(outcomes);
-    if (cohort.ok()) cohorts[group] = *std::move(cohort);
+    if (cohort.ok()) {
+      cohorts[group] = *std::move(cohort);
+      return absl::OkStatus();
+    }
     if (!absl::IsInvalidArgument(cohort.status())) return cohort.status();
     for (const std::size_t asset : assets) outcomes[asset] = cohort.status();
     return absl::OkStatus();

@@ -60,7 +60,8 @@ absl::Status ForEachPanel(std::span<Crossing> crossings, std::size_t entries,
   constexpr std::size_t kEntriesPerCheck = 1 << 12;
   std::ranges::sort(crossings, {}, &Crossing::jumps);
   for (std::size_t first = 0, work = 0; first < crossings.size(); first += kPanelWidth) {
-    if ((work += entries) >= kEntriesPerCheck) {
+    work += entries;
+    if (work >= kEntriesPerCheck) {
       WHENABOUTS_TRY(context.Check());
       work = 0;
     }
@@ -124,6 +125,7 @@ absl::StatusOr<Flow> Flow::Create(const Generator& generator, std::span<const do
 
 std::vector<Crossing> Flow::ColumnCrossings(const Block& identity, Block& columns) const {
   std::vector<Crossing> crossings;
+  crossings.reserve(size());
   for (std::size_t state = 0; state < size(); ++state) {
     crossings.push_back({rate_ * lowest_rung_, identity[state].data(), columns[state].data()});
   }

@@ -91,6 +91,7 @@ template <typename Advance, typename Cross>
 absl::Status Pass::Schedule(Advance advance, Cross cross) {
   std::map<std::pair<std::uint32_t, Flow::Rung>, std::vector<Cursor*>> queues;
   std::vector<Cursor*> ready;
+  ready.reserve(cursors_.size());
   for (Cursor& cursor : cursors_) ready.push_back(&cursor);
   while (true) {
     WHENABOUTS_TRY(context_.Check());

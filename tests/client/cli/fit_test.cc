@@ -1,12 +1,10 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <string>
 #include <utility>
 
 #include "absl/strings/str_replace.h"
 #include "client/cli/input/fit_file.h"
 #include "client/cli/output/text/fit_text.h"
+#include "gmock/gmock.h"
 #include "google/protobuf/text_format.h"
 
 namespace whenabouts::cli {

@@ -22,6 +22,11 @@ absl::StatusOr<Fit> LastFit(const FitQuery& query, const WorkContext& context = 
   return status.ok() ? absl::StatusOr<Fit>(last) : status;
 }
 
+// One that is missing fails every comparison.
+FittedParameter::Spread SpreadOf(const FittedParameter& parameter) {
+  return parameter.spread.value_or(FittedParameter::Spread{NAN, NAN, NAN});
+}
+
 std::vector<Doubt> DoubtsOf(const FitQuery& query) {
   const Fit fit = LastFit(query).value();
   EXPECT_EQ(fit.state, FitState::kConverged);
@@ -54,8 +59,8 @@ TEST(Fit, GivesTheClosedFormInAnyUnitOfTimeWithoutAGuess) {
     const Fit fit = LastFit(QueryToFit(Breaking("a"), {"a"}, Inspected(30, time))).value();
     const FittedParameter& found = fit.parameters.at(0);
     EXPECT_NEAR(found.estimate, rate, 1e-3 * error);
-    EXPECT_NEAR(found.spread.value().standard_error, error, 1e-3 * error);
-    EXPECT_NEAR(found.spread->upper, rate * std::exp(1.96 * error / rate), 1e-2 * error);
+    EXPECT_NEAR(SpreadOf(found).standard_error, error, 1e-3 * error);
+    EXPECT_NEAR(SpreadOf(found).upper, rate * std::exp(1.96 * error / rate), 1e-2 * error);
     EXPECT_NEAR(fit.covariance.at(0), error * error, 1e-2 * error * error);
     EXPECT_NEAR(fit.Aic(), 2 - 2 * (30 * std::log(0.3) + 70 * std::log(0.7)), 1e-6);
     const Fit mean = LastFit(QueryToFit(Breaking("1 / a"), {"a"}, Inspected(30, time))).value();
@@ -74,7 +79,7 @@ TEST(Fit, FindsANegativeEffectOfACovariateAndLeavesOutAnAssetWithoutIt) {
     const Fit fit = LastFit(query).value();
     // 0.36 is the square of 0.6, so the load halves the rate.
     EXPECT_NEAR(fit.parameters[1].estimate, -0.02, 1e-5) << rate;
-    EXPECT_GT(fit.parameters[1].spread.value().standard_error, 1e-3);
+    EXPECT_GT(SpreadOf(fit.parameters[1]).standard_error, 1e-3);
     EXPECT_EQ(fit.asset_count, 200U);
     ASSERT_EQ(fit.left_out.size(), 1U);
     EXPECT_EQ(fit.left_out[0].asset, 200U);
@@ -127,9 +132,7 @@ TEST(Fit, DoesNotDependOnTheValuesThatTheModelIsBuiltWith) {
 
 TEST(Fit, GivesTheSameErrorForARatioAsForItsLogarithm) {
   const auto error_of = [](const char* rate) {
-    return LastFit(WithLoads(rate, {{0, 40}, {30'000, 64}}))
-        ->parameters[1]
-        .spread.value()
+    return SpreadOf(LastFit(WithLoads(rate, {{0, 40}, {30'000, 64}}))->parameters[1])
         .standard_error;
   };
   EXPECT_NEAR(error_of("a * pow(b, load)") / error_of("a * pow(2, b * load)"), std::log(2), 1e-3);
@@ -149,9 +152,9 @@ TEST(Fit, GivesTheSameEffectOfAYearHoweverItIsCounted) {
   };
   const FittedParameter near = effect(0);
   const FittedParameter far = effect(2000);
-  const double error = near.spread.value().standard_error;
+  const double error = SpreadOf(near).standard_error;
   EXPECT_NEAR(far.estimate, near.estimate, 0.01 * error);
-  EXPECT_NEAR(far.spread.value().standard_error, error, 0.02 * error);
+  EXPECT_NEAR(SpreadOf(far).standard_error, error, 0.02 * error);
 }
 
 TEST(Fit, CountsTheAssetsWhoseStartItHasToPick) {
